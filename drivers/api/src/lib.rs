@@ -1,0 +1,1 @@
+//! The traits and events between the engine and the drivers.

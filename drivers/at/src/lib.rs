@@ -1,0 +1,1 @@
+//! A handset driven by AT commands.

@@ -1,0 +1,1 @@
+//! A System Simulator behind the remote protocol.

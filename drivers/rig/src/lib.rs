@@ -1,0 +1,1 @@
+//! Relays, supplies and attenuators.

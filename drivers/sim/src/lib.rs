@@ -1,0 +1,1 @@
+//! A simulated handset, air and instruments.

@@ -1,0 +1,1 @@
+//! Codecs for GMM, MM, RR and LLC, with no I/O.
