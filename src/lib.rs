@@ -1,1 +1,11 @@
 //! A test bench controller for GPRS mobility management.
+//!
+//! Data flows one way: files, a plan, the engine, a trace of timed events, then verdict, store and reports. The product's
+//! interface is its command line, so the library exports nothing else.
+#![allow(dead_code, unused_imports)]
+
+mod cli;
+mod outcome;
+mod settings;
+
+pub use cli::main;

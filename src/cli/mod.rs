@@ -1,0 +1,67 @@
+//! The command line: a file for each command, each with its `Args` and a `run`.
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use clap::{ArgAction, Parser, Subcommand};
+use tracing::level_filters::LevelFilter;
+
+/// Runs the GPRS mobility management procedures of 3GPP TS 51.010-1 and TS 34.123-1 against a handset.
+#[derive(Parser)]
+#[command(name = "gmmbench", version)]
+struct Cli {
+    /// Log to standard error: -v the steps, -vv every traced event, -vvv everything
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// The exit statuses that scripts rely on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    /// Nothing but `pass` and `not-applicable`.
+    Success = 0,
+    /// Some `fail`.
+    Failure = 1,
+    /// Bad usage or a bad file.
+    BadInput = 2,
+    /// Anything else: `inconclusive`, `error`, `not-run`, or a bench that could not be reached.
+    Undecided = 3,
+}
+
+/// Runs the program with the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_logging(cli.verbose);
+    let exit = dispatch(cli.command).unwrap_or_else(|error| report(&error));
+    ExitCode::from(exit as u8)
+}
+
+/// Commands print with `writeln!`, so that a closed pipe is an error and no panic.
+fn dispatch(command: Command) -> anyhow::Result<Exit> {
+    match command {}
+}
+
+fn report(error: &anyhow::Error) -> Exit {
+    let reader_left = |error: &std::io::Error| error.kind() == std::io::ErrorKind::BrokenPipe;
+    if error.downcast_ref().is_some_and(reader_left) {
+        return Exit::Undecided;
+    }
+    eprintln!("error: {error:#}");
+    if error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>()) { Exit::Undecided } else { Exit::BadInput }
+}
+
+fn start_logging(verbosity: u8) {
+    let level = match verbosity {
+        0 => LevelFilter::WARN,
+        1 => LevelFilter::INFO,
+        2 => LevelFilter::DEBUG,
+        _ => LevelFilter::TRACE,
+    };
+    let colour = std::io::stderr().is_terminal();
+    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).with_ansi(colour).init();
+}
