@@ -52,7 +52,11 @@ fn report(error: &anyhow::Error) -> Exit {
         return Exit::Undecided;
     }
     eprintln!("error: {error:#}");
-    if error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>()) { Exit::Undecided } else { Exit::BadInput }
+    if error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>()) {
+        Exit::Undecided
+    } else {
+        Exit::BadInput
+    }
 }
 
 fn start_logging(verbosity: u8) {
@@ -63,5 +67,9 @@ fn start_logging(verbosity: u8) {
         _ => LevelFilter::TRACE,
     };
     let colour = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr).with_ansi(colour).init();
+    tracing_subscriber::fmt()
+        .with_max_level(level)
+        .with_writer(std::io::stderr)
+        .with_ansi(colour)
+        .init();
 }

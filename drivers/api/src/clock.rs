@@ -35,7 +35,8 @@ impl Clock {
     /// Returns once [`now`](Self::now) has reached `at`.
     pub async fn sleep_until(&self, at: Duration) {
         // The division rounds down, which would wake a scaled clock a hair early.
-        let runtime_span = (at / self.speed).saturating_add(Duration::from_nanos(u64::from(self.speed > 1)));
+        let runtime_span =
+            (at / self.speed).saturating_add(Duration::from_nanos(u64::from(self.speed > 1)));
         match self.origin.checked_add(runtime_span) {
             Some(instant) => tokio::time::sleep_until(instant).await,
             None => std::future::pending().await,

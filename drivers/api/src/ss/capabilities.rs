@@ -28,9 +28,20 @@ impl Capabilities {
             rats: rats.into_iter().collect(),
             radios,
             network_modes: [Nmo::I, Nmo::II, Nmo::III].into(),
-            stimuli: [Stimulus::AnyMessage, Stimulus::CsPaging, Stimulus::PsPaging, Stimulus::Integrity].into(),
-            observations: [Observation::Messages, Observation::LlcFrames, Observation::Access, Observation::PageSent]
-                .into(),
+            stimuli: [
+                Stimulus::AnyMessage,
+                Stimulus::CsPaging,
+                Stimulus::PsPaging,
+                Stimulus::Integrity,
+            ]
+            .into(),
+            observations: [
+                Observation::Messages,
+                Observation::LlcFrames,
+                Observation::Access,
+                Observation::PageSent,
+            ]
+            .into(),
             answers_itself: false,
         }
     }
