@@ -1,0 +1,76 @@
+use gmmbench_api::PicsFlag;
+
+use super::*;
+
+fn read(name: &str, contents: impl AsRef<[u8]>) -> Result<Pics, FileError> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, contents).unwrap();
+    let mut pics = Pics::default();
+    apply_pics_file(&mut pics, &path).map(|()| pics)
+}
+
+#[test]
+fn every_layout_gives_the_same_pics() {
+    let mut expected = Pics::default();
+    for (item, value) in
+        [("TSPC_operation_mode_B", "no"), ("bands", "900 1800"), ("gprs_multislot_class", "10")]
+    {
+        expected.set(item, value).unwrap();
+    }
+    for (name, text) in [
+        ("p.toml", "TSPC_operation_mode_B = false\nbands = [900, 1800]\ngprs_multislot_class = 10"),
+        (
+            "p",
+            "format = 1\n[modes]\ntspc_operation_mode_b = 'N'\n[radio]\nbands = '900/1800'\ngprs_multislot_class = '10'",
+        ),
+        (
+            "p.csv",
+            "TSPC_operation_mode_B,0\nbands,900,1800\ngprs_multislot_class,10.0\nTSPC_operation_mode_B,No",
+        ),
+        (
+            "p.csv",
+            "sep=;\nPICS, model 7;\nDate;2026-01-05\n\nMnemonic;Value\n\"TSPC_OPERATION_MODE_B\"; FALSE\n;\nbands;900,1800\n# a remark;x\ngprs_multislot_class;10\nEnd of list;",
+        ),
+        (
+            "p.txt",
+            "Item\tRelease\tSupport\tMnemonic\n1\tR97\tN\tTSPC_operation_mode_B\n2\tR97\t\tTSPC_Feat_A51\n\
+             3\tR97\t900 1800\tbands\n4\tR97\t10\tgprs_multislot_class\n5\tR97\tY\tTSPC_Type_GPRS_Multislot_Class10",
+        ),
+    ] {
+        assert_eq!(read(name, text), Ok(expected.clone()), "{text}");
+    }
+}
+
+#[test]
+fn a_mistake_gets_its_line_and_remedy() {
+    for (name, text, line, words) in [
+        ("p.csv", "mnemonic,value\n\n\nTSPC_Feat_OnOf,no", 4, "did you mean `TSPC_Feat_OnOff`?"),
+        ("p.csv", "TSPC_mode_B,no\ngsm,yes", 1, "did you mean `TSPC_operation_mode_B`?"),
+        ("p.csv", "gsm,yes\nTSPC_sim_removal,no", 2, "did you mean `sim_removal`?"),
+        ("p.csv", "umst,no\ngsm,yes", 1, "did you mean `umts`?"),
+        ("p.csv", "colour,no\ngsm,yes", 1, "`colour` is no PICS item"),
+        ("p.csv", "TSPC_Feat_A51,yes", 1, "bears on the procedures"),
+        ("p.csv", "gsm,yes\numts,", 2, "has no answer"),
+        ("p.csv", "umts,yes\ngsm,yes\nUMTS,no", 3, "contradicts its answer in line 1"),
+        ("p.csv", "gsm,yes\ndarp,no\numts;no", 3, "same separator"),
+        ("p.csv", "gsm,yes\ndarp,no\n,umts,no", 3, "same separator and columns"),
+        ("p.csv", "gsm,yes,\"see note\numts,no", 1, "quote is not closed"),
+        ("p.csv", "mnemonic,support,value\ngsm,yes,no", 1, "several columns"),
+        ("p.toml", "gsm = true\numts = 'maybe'", 2, "write yes or no"),
+        ("p.toml", "umts = true\nUMTS = false", 2, "contradicts"),
+        ("p.toml", "\numts = no", 2, "not valid TOML"),
+    ] {
+        let error = read(name, text).unwrap_err();
+        assert!(error.line == Some(line) && error.message.contains(words), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_file_overrides_only_what_it_lists_and_must_leave_a_mode() {
+    let pics = read("p.csv", "umts,no").unwrap();
+    assert_eq!(Vec::from_iter(PicsFlag::all().filter(|&flag| !pics.has(flag))), [PicsFlag::Umts]);
+    let no_mode = "TSPC_operation_mode_A,n\nTSPC_operation_mode_B,n\nTSPC_operation_mode_C,n";
+    assert!(read("p.csv", no_mode).unwrap_err().message.contains("no operation mode"));
+    assert!(read("p.csv", "").unwrap_err().message.contains("lists no PICS item"));
+}
