@@ -39,6 +39,11 @@ impl FromStr for Imsi {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Tmsi(pub u32);
 
+impl Tmsi {
+    /// The value that a SIM stores when it has none, and that is never allocated (TS 23.003 2.4).
+    pub const NONE: Self = Self(u32::MAX);
+}
+
 impl fmt::Display for Tmsi {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:08x}", self.0)
