@@ -6,6 +6,9 @@
 
 mod cli;
 mod outcome;
+mod record;
+mod report;
 mod settings;
+mod text;
 
 pub use cli::main;

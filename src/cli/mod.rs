@@ -1,10 +1,15 @@
 //! The command line: a file for each command, each with its `Args` and a `run`.
 
-use std::io::IsTerminal;
+mod history;
+mod store;
+
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
+
+use crate::record::StoreError;
+use crate::report::{LogWriter, Stream};
 
 /// Runs the GPRS mobility management procedures of 3GPP TS 51.010-1 and TS 34.123-1 against a handset.
 #[derive(Parser)]
@@ -18,7 +23,10 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// List the handsets in the store, or the verdicts of one
+    History(history::Args),
+}
 
 /// The exit statuses that scripts rely on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,7 +51,9 @@ pub fn main() -> ExitCode {
 
 /// Commands print with `writeln!`, so that a closed pipe is an error and no panic.
 fn dispatch(command: Command) -> anyhow::Result<Exit> {
-    match command {}
+    match command {
+        Command::History(args) => history::run(&args),
+    }
 }
 
 fn report(error: &anyhow::Error) -> Exit {
@@ -52,7 +62,8 @@ fn report(error: &anyhow::Error) -> Exit {
         return Exit::Undecided;
     }
     eprintln!("error: {error:#}");
-    if error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>()) {
+    let store_failed = error.downcast_ref().is_some_and(|error: &StoreError| !error.is_bad_input());
+    if store_failed || error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>()) {
         Exit::Undecided
     } else {
         Exit::BadInput
@@ -66,10 +77,9 @@ fn start_logging(verbosity: u8) {
         2 => LevelFilter::DEBUG,
         _ => LevelFilter::TRACE,
     };
-    let colour = std::io::stderr().is_terminal();
     tracing_subscriber::fmt()
         .with_max_level(level)
-        .with_writer(std::io::stderr)
-        .with_ansi(colour)
+        .with_writer(|| LogWriter)
+        .with_ansi(Stream::Stderr.has_colour())
         .init();
 }
