@@ -1,0 +1,5 @@
+//! Relay boards.
+
+mod modbus;
+
+pub use modbus::{CoilWrite, Framing, ModbusRelays};
