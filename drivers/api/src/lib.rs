@@ -35,4 +35,9 @@ pub trait Connector: Send + Sync {
     fn name(&self) -> String;
 
     async fn connect(&self) -> Result<Box<dyn Wire>, BenchError>;
+
+    /// Whether the device is known to be there, so that a failure to connect cannot mean that it is off.
+    fn is_present(&self) -> bool {
+        false
+    }
 }

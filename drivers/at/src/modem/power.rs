@@ -1,0 +1,155 @@
+//! Starting, and going off.
+
+use std::time::Duration;
+
+use gmmbench_api::{BenchError, Outcome};
+
+use super::sim::PinEntry;
+use super::{Modem, RETRY_PAUSE};
+use crate::command::Command;
+use crate::parse;
+use crate::reply::Ending;
+
+/// How long one `AT` is given. Auto-baud can swallow the first, so silence takes two.
+const PROBE: Duration = Duration::from_millis(600);
+const PROBES_FOR_SILENCE: usize = 2;
+
+/// The least real time between polls of a device that boots, so that a fast clock does not flood it.
+const SHORTEST_POLL: Duration = Duration::from_millis(10);
+
+/// A device can answer early in its boot, then start its interpreter afresh and lose the set-up.
+const SET_UP_ATTEMPTS: usize = 3;
+
+/// The time after a device's last words in which it shuts down, or shows that it has come back on.
+const AFTER_LAST_WORDS: Duration = Duration::from_secs(2);
+
+impl Modem {
+    /// Waits until a handset that was just started takes commands, and sets it up. It ends with the SIM ready, in the
+    /// mode and technology last set. It does no harm to a handset that is running.
+    pub async fn start(&self) -> Result<(), BenchError> {
+        self.state().session = None;
+        let mut pin_entry = PinEntry::Allowed;
+        for _ in 0..SET_UP_ATTEMPTS {
+            self.wait_for_answer().await?;
+            let before = self.port.signs();
+            let set_up = self.set_up(&mut pin_entry).await;
+            let after = self.port.signs();
+            if (before.boot_banners, before.port_losses) == (after.boot_banners, after.port_losses)
+            {
+                return set_up;
+            }
+            self.state().session = None;
+            self.tracer.note("The handset started afresh during its set-up.");
+        }
+        Err(self.fault("it keeps restarting during its set-up", super::status::CHECK_SUPPLY))
+    }
+
+    /// Whether the handset answers, found within about a second once the port is free. A port that has gone counts as
+    /// off, and one that is there but cannot be opened is an error.
+    pub async fn is_on(&self) -> Result<bool, BenchError> {
+        for _ in 0..PROBES_FOR_SILENCE {
+            // In real time, since a live device that is called dead gets its key pressed.
+            match self.port.probe(PROBE * self.clock.speed()).await {
+                Ok(true) => return Ok(true),
+                Ok(false) => {}
+                Err(error) if self.connector.is_present() => return Err(error),
+                Err(_) => break,
+            }
+        }
+        Ok(false)
+    }
+
+    /// Waits until a handset whose key was pressed is off. Silence alone does not end the wait, since a device may be
+    /// silent while it still detaches: that takes its last words, the loss of its port, or the profile's whole limit.
+    pub async fn wait_until_off(&self) -> Result<(), BenchError> {
+        let session = self.state().session.take();
+        let before = session.map_or_else(|| self.port.signs(), |session| session.signs);
+        self.wait_until_off_since(before.port_losses).await
+    }
+
+    /// Tells the driver that the handset has lost power. Any pending command is dropped.
+    pub fn power_cut(&self) {
+        self.state().session = None;
+        self.port.power_cut();
+    }
+
+    pub(super) async fn switch_off(&self, command: &Command) -> Result<Outcome, BenchError> {
+        let port_losses = self.port.signs().port_losses;
+        let reply = self.send(command, self.limits().detach).await?;
+        match &reply.ending {
+            Ending::Failure(result) => return Ok(Outcome::Refused(parse::explained(result))),
+            Ending::Timeout if self.port.signs().power_down.is_none() => {
+                return Err(self.unanswered(command, &reply));
+            }
+            _ => self.state().session = None,
+        }
+        self.wait_until_off_since(port_losses).await.map(|()| Outcome::Done)
+    }
+
+    async fn wait_until_off_since(&self, port_losses: u64) -> Result<(), BenchError> {
+        let (limit, boot_banners) = (self.limits().switch_off, self.port.signs().boot_banners);
+        let last_words = self
+            .port
+            .wait_for(|signs| signs.power_down.is_some() || signs.port_losses > port_losses);
+        if self.clock.timeout(limit, last_words).await.is_some() {
+            self.clock.sleep(AFTER_LAST_WORDS).await;
+        }
+        // The handset has had its time, so whatever still holds the port will get no answer.
+        self.port.power_cut();
+        let deadline = self.deadline(AFTER_LAST_WORDS);
+        loop {
+            let is_on = self.is_on().await?;
+            if self.port.signs().boot_banners > boot_banners {
+                let remedy = "Check that nothing holds its power key, such as a relay of the wrong polarity or DTR.";
+                return Err(self.fault("it came back on after it was switched off", remedy));
+            } else if !is_on {
+                return Ok(());
+            } else if self.clock.now() >= deadline {
+                let remedy = "Check the switch-off command, the key pulse and the switch_off limit in its profile.";
+                return Err(self.fault("it still answers after it was switched off", remedy));
+            }
+            self.clock.sleep(RETRY_PAUSE).await;
+        }
+    }
+
+    /// Polls, since many devices send no banner, and those with auto-baud learn the speed from `AT`.
+    async fn wait_for_answer(&self) -> Result<(), BenchError> {
+        let limit = self.limits().boot;
+        let (deadline, poll) =
+            (self.deadline(limit), PROBE.max(SHORTEST_POLL * self.clock.speed()));
+        loop {
+            let next_poll = self.clock.now() + poll;
+            let answered = self.port.probe(poll).await;
+            if answered == Ok(true) {
+                return Ok(());
+            } else if self.clock.now() >= deadline {
+                answered?;
+                let remedy = "Check its supply and power key, that this is its AT port, the baud rate, and that DTR \
+                              does not put it to sleep.";
+                let limit = humantime::format_duration(limit);
+                return Err(
+                    self.fault(format!("no answer to AT within {limit} of its start"), remedy)
+                );
+            }
+            self.clock.sleep_until(next_poll).await;
+        }
+    }
+
+    async fn set_up(&self, pin_entry: &mut PinEntry) -> Result<(), BenchError> {
+        // The driver can do without each of these, so a refusal is no fault.
+        for command in ["ATE0", "ATV1", "AT+CMEE=1"] {
+            self.query(&Command::fixed(command)).await?;
+        }
+        // Before the PIN, which must never reach another device's SIM.
+        self.identify_device().await?;
+        for command in &self.profile().commands.setup {
+            if let Some(result) = self.query(command).await?.refusal() {
+                self.tracer
+                    .note(format!("The handset refused {command}: {}.", parse::explained(result)));
+            }
+        }
+        self.unlock_sim(pin_entry).await?;
+        self.restore_settings().await?;
+        self.open_session().await
+    }
+}
