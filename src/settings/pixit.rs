@@ -3,11 +3,12 @@
 use std::fmt::Display;
 use std::time::Duration;
 
+use gmmbench_wire::auth::Credentials;
 use gmmbench_wire::{Imsi, Lai, Plmn, Signature, Tmsi};
 
 use super::{FileError, Table, Value};
 
-const SIM_KEYS: [&str; 1] = ["imsi"];
+const SIM_KEYS: [&str; 4] = ["imsi", "algorithm", "k", "opc"];
 const NETWORK_KEYS: [&str; 10] = [
     "plmns",
     "lacs",
@@ -26,6 +27,7 @@ const NETWORK_KEYS: [&str; 10] = [
 pub struct Pixit {
     /// The test SIM. Any other is a stranger.
     pub imsi: Imsi,
+    pub credentials: Credentials,
     /// MCC1/MNC1, the home network, and MCC2/MNC1.
     pub plmns: [Plmn; 2],
     /// LAC1 to LAC6.
@@ -52,6 +54,7 @@ impl Default for Pixit {
     fn default() -> Self {
         Self {
             imsi: "001010123456063".parse().expect("a valid IMSI"),
+            credentials: Credentials::Xor { k: std::array::from_fn(|index| index as u8) },
             plmns: [Plmn::TEST, Plmn::from_octets([0x00, 0xf2, 0x10])],
             lacs: [1, 2, 3, 4, 5, 6],
             racs: [1, 2, 3],
@@ -101,6 +104,9 @@ impl Pixit {
 
     fn read_sim(&mut self, table: Table<'_>) -> Result<(), FileError> {
         table.update("imsi", &mut self.imsi, Value::parse)?;
+        if ["algorithm", "k", "opc"].iter().any(|key| table.get(key).is_some()) {
+            self.credentials = credentials(table)?;
+        }
         let home = self.plmns[0];
         if !self.imsi.as_str().starts_with(&(home.mcc() + &home.mnc())) {
             let message = format!(
@@ -117,8 +123,11 @@ impl Pixit {
         fn list(values: &[impl Display]) -> String {
             Vec::from_iter(values.iter().map(ToString::to_string)).join(" ")
         }
+        let algorithm =
+            if matches!(self.credentials, Credentials::Xor { .. }) { "test" } else { "milenage" };
         let items = [
             ("imsi", self.imsi.to_string()),
+            ("algorithm", algorithm.to_owned()),
             ("plmns", list(&self.plmns)),
             ("lacs", list(&self.lacs)),
             ("racs", list(&self.racs)),
@@ -131,6 +140,26 @@ impl Pixit {
             ("mode_ii_for_iii", self.mode_ii_for_iii.to_string()),
         ];
         items.into_iter().map(|(name, value)| (name.to_owned(), value)).collect()
+    }
+}
+
+/// The algorithm and its keys come from one table, so that no card gets half of another's.
+fn credentials(table: Table<'_>) -> Result<Credentials, FileError> {
+    let key = |name| {
+        let (value, mut key) = (table.required(name, "\"<32 hex digits>\"")?, [0; 16]);
+        let digits = value.text()?.trim_start_matches("0x").replace(' ', "");
+        hex::decode_to_slice(digits, &mut key).map_err(|_| value.must_be("32 hex digits"))?;
+        Ok(key)
+    };
+    let is_milenage =
+        table.optional("algorithm", |word| word.choice(&[("test", false), ("milenage", true)]))?;
+    match (is_milenage, table.get("k"), table.get("opc")) {
+        (Some(true), ..) => Ok(Credentials::Milenage { k: key("k")?, opc: key("opc")? }),
+        (_, _, Some(opc)) => {
+            Err(opc.error("only Milenage has an OPc: add algorithm = \"milenage\""))
+        }
+        (_, Some(_), None) => Ok(Credentials::Xor { k: key("k")? }),
+        (_, None, None) => Ok(Pixit::default().credentials),
     }
 }
 
@@ -194,6 +223,22 @@ mod tests {
     }
 
     #[test]
+    fn keys_are_read_and_never_shown() {
+        let text = format!(
+            "algorithm = 'Milenage'\nk = '{}'\nopc = '{}'",
+            "5a".repeat(16),
+            "6b".repeat(16)
+        );
+        let pixit = read(&text).unwrap();
+        assert_eq!(pixit.credentials, Credentials::Milenage { k: [0x5a; 16], opc: [0x6b; 16] });
+        let shown = format!("{:?} {pixit:?}", pixit.items());
+        assert!(
+            shown.contains("milenage") && !shown.contains("5a5a") && !shown.contains("90, 90"),
+            "{shown}"
+        );
+    }
+
+    #[test]
     fn values_that_would_spoil_a_verdict_are_refused() {
         for (text, words) in [
             ("lacs = [1, 2, 3, 4, 5, 1]", "1 is there twice"),
@@ -203,6 +248,8 @@ mod tests {
             ("tmsis = ['c0000001', '00000002']", "below c0000000"),
             ("imsi = '262011234567890'", "not of the home network 001/01"),
             ("imsi = 001010123456789", "quotes"),
+            ("k = '0011'", "32 hex digits"),
+            ("opc = '00112233445566778899aabbccddeeff'", "only Milenage"),
             ("response_time = 30", "with its unit"),
             ("serving_level_dbm = nan", "a number from"),
             ("serch_time = '1s'", "did you mean `search_time`?"),
