@@ -99,8 +99,7 @@ impl Features {
         MsNetworkCapability(bits.finish())
     }
 
-    /// The element holds 50 octets at most, which more than three bands of `Rel15` overrun unless
-    /// they are coded as `Additional`.
+    /// The element holds 50 octets at most, which four `Full` bands of `Rel15` overrun.
     pub fn ra_capability(&self) -> MsRadioAccessCapability {
         // A handset with no GSM band sends one entry of zeros (table 10.5.146).
         let (first, others) =

@@ -22,8 +22,14 @@ impl Value for MobileIdentity {
                 .parse()
                 .map(Self::Imsi)
                 .map_err(|_| Problem::Invalid("is an IMSI of fewer than 6 or more than 15 digits")),
-            IMEI => decode_digits(octets).map(Self::Imei),
-            IMEISV => decode_digits(octets).map(Self::Imeisv),
+            IMEI => match decode_digits(octets)? {
+                digits if digits.len() == 15 => Ok(Self::Imei(digits)),
+                _ => Err(Problem::Invalid("is an IMEI that does not have 15 digits")),
+            },
+            IMEISV => match decode_digits(octets)? {
+                digits if digits.len() == 16 => Ok(Self::Imeisv(digits)),
+                _ => Err(Problem::Invalid("is an IMEISV that does not have 16 digits")),
+            },
             TMSI => leading(octets)
                 .map(|[_, a, b, c, d]| Self::Tmsi(Tmsi(u32::from_be_bytes([a, b, c, d])))),
             _ => Err(Problem::Invalid("is not an IMSI, IMEI, IMEISV, TMSI or P-TMSI")),
