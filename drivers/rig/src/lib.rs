@@ -5,15 +5,22 @@
 //! Channels count from 1, whatever the device's protocol does.
 
 mod attenuator;
+mod command;
 mod handset_rig;
 mod instrument;
 mod link;
+mod operator;
 mod relay;
+mod supply;
 mod tcp;
+mod template;
 
-pub use attenuator::{MiniCircuits, Scale};
+pub use attenuator::{MiniCircuits, Scale, TextAttenuator, TextProtocol};
+pub use command::ExternalCommand;
 pub use handset_rig::{Delays, HandsetRig, Line, Role, Source, Wiring};
 pub use instrument::{Attenuator, Instrument, Outputs, Supply};
 pub use link::Link;
-pub use relay::{CoilWrite, Framing, ModbusRelays};
+pub use operator::{ByHand, Operator};
+pub use relay::{CoilWrite, Framing, LcusRelays, ModbusRelays, NumatoRelays};
+pub use supply::{ScpiDialect, ScpiSupply};
 pub use tcp::TcpConnector;

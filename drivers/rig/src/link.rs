@@ -118,25 +118,26 @@ impl<'a> Session<'a> {
 
     /// An earlier request may yet be answered: closing a serial port does not stop its device.
     ///
-    /// The driver then sends a harmless query and calls [`catch_up`](Self::catch_up).
+    /// The driver then sends a request that may be repeated, and calls [`catch_up`](Self::catch_up).
     pub fn is_owed_a_reply(&self) -> bool {
         self.owed_reply
     }
 
     /// Discards replies until the line falls quiet. A device answers in order, so a late reply comes before that
-    /// to the query just sent, and both go.
+    /// to the request just sent, and both go.
     pub async fn catch_up(&mut self) -> Result<(), BenchError> {
         self.receive().await?;
         while let Ok(more) = timeout(self.link.reply_limit / 8, self.read()).await {
             more?;
         }
+        self.owed_reply = false;
         self.trace_discarded();
         Ok(())
     }
 
     /// Keeps the connection for the next session. Every reply must have been read.
     pub fn finish(mut self) {
-        self.shared.unfinished = false;
+        self.shared.unfinished = self.owed_reply;
         self.shared.wire = Some(self.wire);
     }
 
@@ -168,6 +169,20 @@ impl<'a> Session<'a> {
             Ok(written) => written.map_err(|error| self.lost(error)),
             Err(_) => Err(self.lost("the device takes no data")),
         }
+    }
+
+    /// Sends a line, and returns the one that answers it.
+    pub async fn ask(&mut self, text: &str, ending: &str) -> Result<String, BenchError> {
+        self.send_text(text, ending).await?;
+        self.line().await
+    }
+
+    /// The lines up to a prompt, but for blank ones.
+    pub async fn lines_before(&mut self, prompt: u8) -> Result<Vec<String>, BenchError> {
+        let reply = self.take_until(&[prompt]).await?;
+        let lines = reply.split(|octet| b"\r\n".contains(octet)).map(<[u8]>::trim_ascii);
+        let lines = lines.filter(|line| !line.is_empty()).map(printable);
+        Ok(lines.inspect(|line| self.trace(Flow::FromDevice, line)).collect())
     }
 
     /// The next line that is not blank.

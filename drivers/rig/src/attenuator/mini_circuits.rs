@@ -54,7 +54,7 @@ impl MiniCircuits {
     }
 
     async fn check_model(&self, session: &mut Session<'_>) -> Result<(), BenchError> {
-        let reply = ask(session, ":MN?").await?;
+        let reply = session.ask(":MN?", ENDING).await?;
         let Some(model) = reply.strip_prefix("MN=") else {
             let remedy =
                 "Check that it is a Mini-Circuits attenuator, and give its password if it has one.";
@@ -82,16 +82,11 @@ impl MiniCircuits {
         require_channel(self, channel, channels)?;
         let request =
             if channels == 1 { alone.to_owned() } else { format!(":CHAN:{channel}{addressed}") };
-        let reply = ask(&mut session, &request).await?;
+        let reply = session.ask(&request, ENDING).await?;
         let value = parse(&reply).ok_or_else(|| session.unexpected(&reply))?;
         session.finish();
         Ok(value)
     }
-}
-
-async fn ask(session: &mut Session<'_>, request: &str) -> Result<String, BenchError> {
-    session.send_text(request, ENDING).await?;
-    session.line().await
 }
 
 /// The 4 of `RC4DAT-6G-95`.
@@ -113,9 +108,9 @@ impl Instrument for MiniCircuits {
 
     async fn identity(&self) -> Result<String, BenchError> {
         let mut session = self.session().await?;
-        let model = ask(&mut session, ":MN?").await?;
-        let serial = ask(&mut session, ":SN?").await?;
-        let firmware = ask(&mut session, ":FIRMWARE?").await?;
+        let model = session.ask(":MN?", ENDING).await?;
+        let serial = session.ask(":SN?", ENDING).await?;
+        let firmware = session.ask(":FIRMWARE?", ENDING).await?;
         session.finish();
         let (model, serial) = (model.trim_start_matches("MN="), serial.trim_start_matches("SN="));
         Ok(format!("Mini-Circuits {model}, serial {serial}, firmware {firmware}"))

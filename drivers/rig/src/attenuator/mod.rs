@@ -1,9 +1,11 @@
 //! Programmable attenuators.
 
 mod mini_circuits;
+mod text;
 
 use gmmbench_api::BenchError;
 pub use mini_circuits::MiniCircuits;
+pub use text::{TextAttenuator, TextProtocol};
 
 use crate::Attenuator;
 

@@ -55,13 +55,9 @@ impl ModbusRelays {
         Self { write, ..self }
     }
 
-    fn read_all(&self) -> Request<'static> {
-        Request::ReadCoils(0, self.channels)
-    }
-
     async fn coils(&self) -> Result<Vec<bool>, BenchError> {
         let channels = usize::from(self.channels);
-        self.call(self.read_all(), |response| match response {
+        self.call(Request::ReadCoils(0, self.channels), |response| match response {
             // The reply is padded to whole octets.
             Response::ReadCoils(coils) if coils.len() == channels.next_multiple_of(8) => {
                 Some(coils)
@@ -79,7 +75,8 @@ impl ModbusRelays {
     ) -> Result<T, BenchError> {
         let mut session = self.link.session().await?;
         if session.is_owed_a_reply() {
-            self.exchange(&mut session, self.read_all(), Wait::UntilQuiet).await?;
+            // Any request may be repeated, and this way "off" reaches a board whose replies are lost.
+            self.exchange(&mut session, request.clone(), Wait::UntilQuiet).await?;
         }
         let function = request.function_code().value();
         let (decoded, reply) = self.exchange(&mut session, request, Wait::ForResponse).await?;

@@ -4,10 +4,16 @@
 //! next. A callback reports each change. Channels count from 1, whatever the protocol does.
 
 mod channels;
+mod lcus;
 mod mini_circuits;
 mod modbus;
+mod numato;
 mod port;
+mod supply;
 
+pub use lcus::LcusBoard;
 pub use mini_circuits::MiniCircuitsAttenuator;
 pub use modbus::{ModbusBoard, ModbusFraming};
+pub use numato::NumatoBoard;
 pub use port::InstrumentFault;
+pub use supply::{BenchSupply, SupplyModel};
