@@ -1,5 +1,6 @@
 //! The command line: a file for each command, each with its `Args` and a `run`.
 
+mod decode;
 mod history;
 mod store;
 
@@ -26,6 +27,8 @@ struct Cli {
 enum Command {
     /// List the handsets in the store, or the verdicts of one
     History(history::Args),
+    /// Decode one GMM, MM or RR message from hex
+    Decode(decode::Args),
 }
 
 /// The exit statuses that scripts rely on.
@@ -52,6 +55,7 @@ pub fn main() -> ExitCode {
 /// Commands print with `writeln!`, so that a closed pipe is an error and no panic.
 fn dispatch(command: Command) -> anyhow::Result<Exit> {
     match command {
+        Command::Decode(args) => decode::run(&args),
         Command::History(args) => history::run(&args),
     }
 }

@@ -1,5 +1,7 @@
 //! Whole-program tests: a module for each topic.
 
+mod decode;
+
 use std::path::Path;
 
 /// The program, with `home` as the user's home and its working directory, so that it touches nothing else.
