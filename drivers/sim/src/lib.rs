@@ -1,1 +1,3 @@
 //! A simulated handset, air and instruments.
+
+pub mod instruments;

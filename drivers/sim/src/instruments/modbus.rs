@@ -103,7 +103,8 @@ impl ModbusBoard {
             (READ_COILS, 1..=2000, []) => return self.read(address, value),
             (WRITE_COIL, 0xFF00 | 0, []) => vec![value != 0],
             (WRITE_COILS, 1.., [count, packed @ ..])
-                if u16::from(*count) == value.div_ceil(8) && packed.len() == usize::from(*count) =>
+                if u16::from(*count) == value.div_ceil(8)
+                    && packed.len() == usize::from(*count) =>
             {
                 (0..usize::from(value)).map(|bit| packed[bit / 8] >> (bit % 8) & 1 == 1).collect()
             }

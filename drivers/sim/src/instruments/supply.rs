@@ -113,7 +113,9 @@ impl BenchSupply {
                 *lock(&self.selected) = self.channel(argument)?;
                 return Ok(());
             }
-            ("OUTP", Some((name, state)), RigolDp832 | SiglentSpd3303x) => (self.named(name)?, state),
+            ("OUTP", Some((name, state)), RigolDp832 | SiglentSpd3303x) => {
+                (self.named(name)?, state)
+            }
             ("OUTP" | "OUTP:STAT", None, model) if model != SiglentSpd3303x => {
                 (*lock(&self.selected), argument)
             }
