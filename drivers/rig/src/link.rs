@@ -13,6 +13,11 @@ const DEFAULT_REPLY_LIMIT: Duration = Duration::from_secs(2);
 /// The most octets that one request may draw.
 pub(crate) const LONGEST_REPLY: usize = 4096;
 
+/// How many reply limits a device has to send all that it owes.
+const CATCH_UP_REPLIES: u32 = 3;
+
+const WRONG_DEVICE: &str = "Check that this is the kind of device that the bench file names.";
+
 /// A named connection to an instrument. It opens on first use, and again after a failure.
 ///
 /// Clones share the connection and take turns on it, as Modbus boards on one bus must.
@@ -55,10 +60,7 @@ impl Link {
     }
 
     pub(crate) fn unexpected(&self, request: &str, reply: &str) -> BenchError {
-        self.error(
-            format!("it answered `{request}` with `{reply}`"),
-            "Check that this is the kind of device that the bench file names.",
-        )
+        self.error(format!("it answered `{request}` with `{reply}`"), WRONG_DEVICE)
     }
 
     /// Takes the connection for a run of requests and replies.
@@ -123,12 +125,16 @@ impl<'a> Session<'a> {
         self.owed_reply
     }
 
-    /// Discards replies until the line falls quiet. A device answers in order, so a late reply comes before that
+    /// Discards replies until none can be due any more. A device answers in order, so a late reply comes before that
     /// to the request just sent, and both go.
     pub async fn catch_up(&mut self) -> Result<(), BenchError> {
+        let limit = self.link.reply_limit;
         self.receive().await?;
-        while let Ok(more) = timeout(self.link.reply_limit / 8, self.read()).await {
+        while let Ok(more) = timeout(limit, self.read()).await {
             more?;
+            if self.asked.elapsed() > limit.saturating_mul(CATCH_UP_REPLIES) {
+                return Err(self.link.error("it keeps sending unasked", WRONG_DEVICE));
+            }
         }
         self.owed_reply = false;
         self.trace_discarded();
@@ -253,7 +259,7 @@ impl<'a> Session<'a> {
         if self.received > LONGEST_REPLY {
             return Err(self.link.error(
                 format!("it sent more than {LONGEST_REPLY} octets that are no reply"),
-                "Check that this is the kind of device that the bench file names.",
+                WRONG_DEVICE,
             ));
         }
         Ok(())

@@ -187,12 +187,15 @@ impl HandsetRig {
     async fn cut_power(&self) -> Result<(), BenchError> {
         let drained =
             self.was_set(Role::Usb, false).await && self.was_set(Role::Supply, false).await;
-        let usb = self.force(Role::Usb, false).await;
-        let supply = self.force(Role::Supply, false).await;
+        let mut order = [Role::Usb, Role::Supply];
+        // A relay does not wait for a person, who may have left.
+        order.sort_by_key(|&role| self.is_manual(role));
+        let first = self.force(order[0], false).await;
+        let second = self.force(order[1], false).await;
         if !drained {
             self.wait(self.delays.power_off).await;
         }
-        supply.and(usb)
+        first.and(second)
     }
 
     async fn card_is_dead(&self) -> Result<bool, BenchError> {
