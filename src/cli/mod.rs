@@ -1,8 +1,11 @@
 //! The command line: a file for each command, each with its `Args` and a `run`.
 
+mod compare;
 mod decode;
 mod history;
+mod report;
 mod store;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -27,6 +30,12 @@ struct Cli {
 enum Command {
     /// List the handsets in the store, or the verdicts of one
     History(history::Args),
+    /// Write the report of a run as HTML, JUnit, CSV or JSON
+    Report(report::Args),
+    /// Show what changed between two runs, and fail on a regression
+    Compare(compare::Args),
+    /// Show the messages of a run as a ladder
+    Trace(trace::Args),
     /// Decode one GMM, MM or RR message from hex
     Decode(decode::Args),
 }
@@ -57,6 +66,9 @@ fn dispatch(command: Command) -> anyhow::Result<Exit> {
     match command {
         Command::Decode(args) => decode::run(&args),
         Command::History(args) => history::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Trace(args) => trace::run(&args),
     }
 }
 

@@ -22,4 +22,4 @@ pub use store::{HandsetSummary, Store};
 pub use trace::Trace;
 
 /// The program's name and version, as records give it.
-const PROGRAM: &str = concat!("gmmbench ", env!("CARGO_PKG_VERSION"));
+pub const PROGRAM: &str = concat!("gmmbench ", env!("CARGO_PKG_VERSION"));

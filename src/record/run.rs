@@ -88,6 +88,13 @@ impl<'a> PassResult<'a> {
         self.attempts.last()
     }
 
+    /// The attempts that came to a verdict other than `not-run`.
+    pub fn judged(&self) -> impl DoubleEndedIterator<Item = &'a Attempt> + use<'a> {
+        self.attempts
+            .iter()
+            .filter(|attempt| attempt.finished && attempt.judgement.verdict != Verdict::NotRun)
+    }
+
     pub fn is_finished(&self) -> bool {
         self.latest().is_some_and(|attempt| attempt.finished)
     }

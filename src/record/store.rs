@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use gmmbench_api::HandsetIdentity;
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, Row, types::Type};
 use serde::de::DeserializeOwned;
@@ -12,7 +11,7 @@ use super::error::{Fault, StoreError, within};
 use super::folder::RunFolder;
 use super::run::{self, Attempt, Run, RunState, StoredPass};
 use super::{Trace, schema};
-use crate::outcome::{Judgement, PlannedPass, RunHeader, Verdict};
+use crate::outcome::{Judgement, PlannedPass, Verdict};
 
 /// A folder of runs. Any number of processes on one machine can use it at once.
 pub struct Store {
@@ -23,10 +22,8 @@ pub struct Store {
 /// A handset that the store knows.
 #[derive(Debug, Clone, PartialEq)]
 pub struct HandsetSummary {
-    /// As its latest run read it.
-    pub identity: HandsetIdentity,
     pub runs: u32,
-    pub latest_run: String,
+    pub latest_run: Run,
 }
 
 impl Store {
@@ -56,6 +53,16 @@ impl Store {
         &self.folder
     }
 
+    /// Whether `file` exists and is the store's database or one of its runs' files.
+    pub fn owns(&self, file: &Path) -> bool {
+        let (Ok(folder), Ok(file)) = (self.folder.canonicalize(), file.canonicalize()) else {
+            return false;
+        };
+        file.strip_prefix(folder).is_ok_and(|inner| {
+            inner.starts_with("runs") || inner.to_string_lossy().starts_with(schema::FILE)
+        })
+    }
+
     /// The run that `name` stands for: `last`, an id, the start of an id, or its last group.
     pub fn run(&self, name: &str) -> Result<Run, StoreError> {
         within(&self.folder, || self.load(&self.resolve(name)?))
@@ -77,21 +84,22 @@ impl Store {
     pub fn handsets(&self) -> Result<Vec<HandsetSummary>, StoreError> {
         within(&self.folder, || {
             let mut query = self.database.prepare(
-                "SELECT header, count, id
+                "SELECT count, id
                  FROM (SELECT max(number) AS number, count(*) AS count FROM runs GROUP BY imei)
                  JOIN runs USING (number) ORDER BY number",
             )?;
-            let rows = query.query_map([], |row| {
-                let identity = json::<RunHeader>(row, 0)?.handset;
-                Ok(HandsetSummary { identity, runs: row.get(1)?, latest_run: row.get(2)? })
-            })?;
-            Ok(rows.collect::<Result<_, _>>()?)
+            let handsets: Vec<(u32, String)> =
+                query.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
+            handsets
+                .into_iter()
+                .map(|(runs, id)| Ok(HandsetSummary { runs, latest_run: self.load(&id)? }))
+                .collect()
         })
     }
 
     /// The latest verdict that each pass was given on a handset, by procedure and [`PlannedPass::number`].
     ///
-    /// A pass that was interrupted or never started leaves the verdict before it standing.
+    /// `not-run` is no verdict on the handset, and leaves the one before it standing.
     pub fn latest_verdicts(
         &self,
         imei: &str,
@@ -99,7 +107,7 @@ impl Store {
         let mut verdicts = HashMap::new();
         for run in self.runs(Some(imei))? {
             for result in run?.results() {
-                if let Some(attempt) = result.attempts.iter().rfind(|attempt| attempt.finished) {
+                if let Some(attempt) = result.judged().next_back() {
                     verdicts.insert(
                         (result.plan.procedure.clone(), result.plan.number),
                         attempt.judgement.verdict,

@@ -96,7 +96,7 @@ fn a_stopped_pass_is_still_to_be_done() {
     assert_eq!(store.resume_run(&run.id).unwrap().pending, [1, 2]);
 
     let latest = store.latest_verdicts(IMEI).unwrap();
-    assert_eq!([1, 2, 3].map(|index| latest[&(format!("44.2.{index}"), 1)]), [NotRun, Pass, Fail]);
+    assert_eq!([1, 2, 3].map(|index| latest[&(format!("44.2.{index}"), 1)]), [Fail, Pass, Fail]);
     assert!(store.latest_verdicts("another").unwrap().is_empty());
 }
 

@@ -2,14 +2,15 @@
 
 use std::io;
 
+use super::matrix::Matrix;
 use super::table::{Page, Span, headings};
 use super::words;
-use crate::record::{Run, RunState};
+use crate::record::{HandsetSummary, Run, RunState};
 
-/// A line for each handset, from its latest run and the number of its runs.
-pub fn write_handsets(page: &mut Page, handsets: &[(Run, u32)]) -> io::Result<()> {
+/// A line for each handset.
+pub fn write_handsets(page: &mut Page, handsets: &[HandsetSummary]) -> io::Result<()> {
     let mut rows = vec![headings(["IMEI", "Handset", "Firmware", "Runs", "Latest run", "Result"])];
-    rows.extend(handsets.iter().map(|(run, runs)| {
+    rows.extend(handsets.iter().map(|HandsetSummary { runs, latest_run: run }| {
         let handset = &run.header.handset;
         vec![
             Span::bold(&handset.imei),
@@ -24,8 +25,12 @@ pub fn write_handsets(page: &mut Page, handsets: &[(Run, u32)]) -> io::Result<()
     page.table(0, &rows)
 }
 
-/// The runs of one handset, oldest first.
+/// The runs of one handset, oldest first, and then its verdicts by firmware.
 pub fn write_history(page: &mut Page, runs: &[Run]) -> io::Result<()> {
+    let Some(latest) = runs.last() else { return Ok(()) };
+    let handset = &latest.header.handset;
+    page.line([Span::bold(format!("{}, IMEI {}", words::make_and_model(handset), handset.imei))])?;
+    page.blank()?;
     let mut rows = vec![headings(["Run", "Started", "Firmware", "Result"])];
     rows.extend(runs.iter().map(|run| {
         vec![
@@ -36,7 +41,11 @@ pub fn write_history(page: &mut Page, runs: &[Run]) -> io::Result<()> {
             notes(run),
         ]
     }));
-    page.table(0, &rows)
+    page.table(0, &rows)?;
+    page.blank()?;
+    let mut matrix = Matrix::default();
+    runs.iter().for_each(|run| matrix.add(run));
+    matrix.write_by_firmware(page)
 }
 
 fn notes(run: &Run) -> Span {

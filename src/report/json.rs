@@ -9,7 +9,7 @@ use crate::outcome::Judgement;
 use crate::record::{Attempt, PassResult, Run};
 use crate::text;
 
-const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 1;
 
 /// What `run`, `resume` and `report` print.
 pub fn run(run: &Run) -> Value {
@@ -63,7 +63,7 @@ pub fn history(run: &Run) -> impl Iterator<Item = Value> {
     })
 }
 
-fn result(result: &PassResult) -> Value {
+pub(super) fn result(result: &PassResult) -> Value {
     let plan = result.plan;
     let attempts: Vec<_> = result
         .attempts

@@ -1,14 +1,27 @@
 //! What people and other programs read. All but the live display is drawn from the store.
 
+mod comparison;
+pub mod csv;
 mod history;
+pub mod html;
 pub mod json;
+pub mod junit;
+mod ladder;
 mod live;
+mod matrix;
 mod screen;
+mod sequence;
 mod summary;
 mod table;
+#[cfg(test)]
+mod tests;
 mod words;
 
+pub use comparison::{Change, Comparison};
 pub use history::{write_handsets, write_history};
+pub use ladder::Ladder;
 pub use live::Live;
+pub use matrix::Matrix;
 pub use screen::{LogWriter, Stream, hold_screen};
 pub use summary::write_summary;
+pub use table::Page;

@@ -49,7 +49,7 @@ fn write_failure(page: &mut Page, result: &PassResult) -> io::Result<()> {
         ("expected", judgement.expected.clone()),
         ("seen", judgement.seen.clone()),
         ("reason", Some(judgement.reason.clone())),
-        ("earlier", earlier_attempts(result)),
+        ("retried", words::earlier_attempts(result)),
         ("capture", capture.map(|path| path.display().to_string())),
     ];
     let rows: Vec<_> = facts
@@ -60,21 +60,14 @@ fn write_failure(page: &mut Page, result: &PassResult) -> io::Result<()> {
 }
 
 fn row(result: &PassResult) -> Vec<Span> {
-    let earlier = earlier_attempts(result).map(|earlier| Span::warning(format!("after {earlier}")));
+    let earlier = words::earlier_attempts(result).unwrap_or_default();
     vec![
         result.verdict().into(),
         words::pass(result.plan).into(),
         time(result.judgement),
-        earlier.unwrap_or_else(|| "".into()),
+        Span::warning(earlier),
         comment(result.plan, result.judgement),
     ]
-}
-
-/// The verdicts of the attempts before the latest, if there are any.
-pub(super) fn earlier_attempts(result: &PassResult) -> Option<String> {
-    let (_, earlier) = result.attempts.split_last()?;
-    let verdicts: Vec<_> = earlier.iter().map(|attempt| attempt.judgement.verdict.word()).collect();
-    (!verdicts.is_empty()).then(|| verdicts.join(", "))
 }
 
 pub(super) fn time(judgement: &Judgement) -> Span {

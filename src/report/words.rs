@@ -1,10 +1,10 @@
 //! The wording that all reports share.
 
-use gmmbench_api::HandsetIdentity;
+use gmmbench_api::{HandsetIdentity, StepOutcome};
 use jiff::Timestamp;
 
 use crate::outcome::{Judgement, PlannedPass, RunHeader, Verdict};
-use crate::record::Run;
+use crate::record::{PassResult, Run};
 
 /// In the order in which a reader should see them.
 pub const WORST_FIRST: [Verdict; 6] = [
@@ -70,6 +70,13 @@ pub fn reason(judgement: &Judgement) -> String {
     }
 }
 
+/// "after inconclusive, error": the verdicts of the attempts before the latest, if there are any.
+pub fn earlier_attempts(result: &PassResult) -> Option<String> {
+    let (_, earlier) = result.attempts.split_last()?;
+    let verdicts: Vec<_> = earlier.iter().map(|attempt| attempt.judgement.verdict.word()).collect();
+    (!verdicts.is_empty()).then(|| format!("after {}", verdicts.join(", ")))
+}
+
 /// "1 fail, 17 pass"
 pub fn totals(run: &Run) -> String {
     let counts = WORST_FIRST
@@ -90,4 +97,20 @@ pub fn span(seconds: f64) -> String {
 
 pub fn date(date: Timestamp) -> String {
     date.strftime("%Y-%m-%d %H:%M:%S UTC").to_string()
+}
+
+pub fn outcome(outcome: StepOutcome) -> &'static str {
+    match outcome {
+        StepOutcome::Held => "held",
+        StepOutcome::Skipped => "skipped",
+        StepOutcome::Waived => "waived",
+        StepOutcome::Failed => "failed",
+        StepOutcome::Inconclusive => "inconclusive",
+        StepOutcome::Error => "error",
+    }
+}
+
+/// Octets in hex, with a space between them.
+pub fn octets(octets: &[u8]) -> String {
+    octets.iter().map(|octet| format!("{octet:02x}")).collect::<Vec<_>>().join(" ")
 }

@@ -1,0 +1,98 @@
+//! The message sequence chart. It is made of HTML rows, so that it breaks across pages and each message can unfold.
+
+use gmmbench_api::{Carrier, Phase};
+use gmmbench_wire::llc::Frame;
+use gmmbench_wire::{Direction, Message};
+use serde_json::{Value, json};
+
+use crate::outcome::{Judgement, Verdict};
+use crate::record::Trace;
+use crate::report::sequence::{Kind, Row, Sequence};
+use crate::report::words;
+
+/// `None` if nothing happened in `phase`.
+pub fn chart(trace: &Trace, phase: Phase, judgement: &Judgement) -> Option<Value> {
+    let Sequence { cells, rows } = Sequence::new(trace, &[phase]);
+    // In per cent of the chart's width. The last cell is at the right edge, and the labels keep most of the room.
+    let spacing = (36.0 / cells.len() as f64).min(12.0);
+    let place = |cell: usize| (100.0 - spacing * (cells.len() - 1 - cell) as f64).round();
+    let failed_step = judgement
+        .step
+        .as_deref()
+        .filter(|_| judgement.verdict == Verdict::Fail && phase == Phase::Steps);
+    let rows: Vec<_> = rows.iter().filter_map(|each| row(each, place, failed_step)).collect();
+    let lifelines: Vec<_> = cells
+        .iter()
+        .enumerate()
+        .map(|(cell, name)| json!({ "name": name, "x": place(cell) }))
+        .collect();
+    (!rows.is_empty()).then(|| json!({ "cells": lifelines, "rows": rows }))
+}
+
+fn row(row: &Row, place: impl Fn(usize) -> f64, failed_step: Option<&str>) -> Option<Value> {
+    let mut value = match &row.kind {
+        Kind::Arrow { cell, direction, name, detail, octets } => json!({
+            "kind": "arrow",
+            "x": place(*cell),
+            "direction": direction,
+            "name": name,
+            "detail": detail,
+            "octets": octets.map(|(_, octets)| words::octets(octets)),
+            "fields": octets.map(|(carrier, octets)| fields(*direction, carrier, octets)),
+            "marked": row.step.is_some() && row.step == failed_step,
+        }),
+        Kind::Event(text) => json!({ "kind": "event", "text": text }),
+        Kind::Silence(seconds) => json!({ "kind": "silence", "text": words::span(*seconds) }),
+        Kind::Broken { outcome, expected, seen } => {
+            json!({ "kind": "broken", "outcome": words::outcome(*outcome), "expected": expected, "seen": seen })
+        }
+        Kind::Detail(_) => return None,
+    };
+    value["time"] = format!("{:.3}", row.seconds).into();
+    value["step"] = row.step.unwrap_or_default().into();
+    Some(value)
+}
+
+/// Every field of a message by its dotted name, decoded afresh from the stored octets.
+fn fields(direction: Direction, carrier: Carrier, octets: &[u8]) -> Vec<(String, String)> {
+    let mut fields = Vec::new();
+    let decoded = match carrier {
+        Carrier::Llc { tlli, .. } => Frame::decode(direction, octets).map(|frame| {
+            let mut header = frame.fields();
+            let mut all = match header.shift_remove("gmm") {
+                Some(Value::Object(message)) => message,
+                _ => Default::default(),
+            };
+            all.shift_remove("hex");
+            header.insert("tlli".into(), tlli.to_string().into());
+            all.insert("llc".into(), header.into());
+            all
+        }),
+        Carrier::Connection { .. } | Carrier::Paging => {
+            Message::decode(direction, octets).map(|message| message.fields())
+        }
+    };
+    match decoded {
+        Ok(decoded) => {
+            decoded.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut fields))
+        }
+        Err(error) => fields.push(("error".into(), error.to_string())),
+    }
+    fields
+}
+
+fn flatten(name: String, value: &Value, fields: &mut Vec<(String, String)>) {
+    match value {
+        Value::Object(inner) => {
+            inner.iter().for_each(|(key, value)| flatten(format!("{name}.{key}"), value, fields))
+        }
+        Value::Array(elements) if elements.iter().any(Value::is_object) => {
+            elements
+                .iter()
+                .zip(1..)
+                .for_each(|(value, index)| flatten(format!("{name}.{index}"), value, fields));
+        }
+        Value::String(text) => fields.push((name, text.clone())),
+        other => fields.push((name, other.to_string())),
+    }
+}
