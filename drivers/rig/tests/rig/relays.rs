@@ -179,7 +179,7 @@ async fn a_modbus_reply_that_does_not_fit_the_request_is_refused() {
         let relays = ModbusRelays::new(link(connector.await), Framing::Rtu, 16);
         let outcome =
             if is_read { relays.read(16).await.map(drop) } else { relays.set(1, true).await };
-        assert_fails(outcome, "it answered");
+        assert_fails(outcome, if is_read { "it answered `01 01" } else { "it answered `01 05" });
     }
 }
 
