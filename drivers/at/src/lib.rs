@@ -5,6 +5,7 @@
 
 mod command;
 mod line;
+mod meaning;
 mod modem;
 mod once;
 mod parse;
@@ -14,8 +15,9 @@ mod reply;
 mod serial;
 
 pub use command::{Command, CommandError};
+pub use meaning::Meaning;
 pub use modem::{Modem, Pin, PinError};
-pub use once::{Meaning, send_once};
+pub use once::send_once;
 pub use profile::{Key, Limits, Profile, ProfileError, Profiles};
 pub use reply::{Ending, Reply};
 pub use serial::{AddressError, CandidatePort, PortAddress, SerialConnector, candidate_ports};

@@ -59,7 +59,10 @@ impl Exchange {
     }
 
     pub fn accept(&mut self, line: &Line) -> Role {
-        let role = self.role_of(line);
+        let role = match self.role_of(line) {
+            Role::Unsolicited if line.is_doubtful => Role::Noise,
+            role => role,
+        };
         if role != Role::Echo && role != Role::Noise {
             self.verbose |= line.after_blank && role == Role::Reply;
             self.message_text = words::leads_message_text(&line.text).then_some(role);
@@ -72,6 +75,7 @@ impl Exchange {
 
     /// Takes the reply and goes idle. It ends as `otherwise` if no final result has come.
     pub fn finish(&mut self, otherwise: Ending) -> Reply {
+        self.settle(&otherwise);
         let ended = std::mem::take(self);
         self.message_text = ended.message_text.filter(|&role| role == Role::Unsolicited);
         let mut reply = Reply::empty(ended.ending.unwrap_or(otherwise));
@@ -84,6 +88,24 @@ impl Exchange {
             }
         }
         reply
+    }
+
+    /// Sorts the lines that only the ending can explain.
+    fn settle(&mut self, otherwise: &Ending) {
+        if self.ending.is_none() && *otherwise == Ending::Timeout {
+            let last = self.lines.iter_mut().rfind(|(_, text)| words::may_end(text, &self.parts));
+            if let Some((role, text)) = last {
+                (*role, self.ending) = (Role::Final, Some(Ending::Failure(text.clone())));
+            }
+        }
+        // A lone read that failed has no reply, so a line with its name was a report.
+        if matches!((&self.ending, &self.parts[..]), (Some(Ending::Failure(_)), [_])) {
+            for (role, text) in &mut self.lines {
+                if *role == Role::Reply && words::prefix_of(text).is_some_and(words::is_reported) {
+                    *role = Role::Unsolicited;
+                }
+            }
+        }
     }
 
     fn role_of(&mut self, line: &Line) -> Role {
@@ -133,15 +155,19 @@ impl Exchange {
         }
         let text = line.text.to_ascii_uppercase();
         let is_first = self.echoed == 0;
-        let has_junk = is_first && (line.began_early || line.is_noise || rest.len() > 2);
-        if text == rest || has_junk && text.ends_with(rest) || is_first && text == rest[1..] {
+        let has_junk = is_first && words::prefix_of(&text).is_none();
+        if text == self.sent
+            || text == rest
+            || has_junk && text.ends_with(rest)
+            || is_first && text == rest[1..]
+        {
             self.echoed = self.sent.len();
         } else if rest.starts_with(&text) && !self.has_ended() {
             self.echoed += text.len();
         } else {
             return false;
         }
-        if is_first {
+        if is_first || text == self.sent {
             self.disown_earlier_lines();
         }
         true

@@ -11,6 +11,8 @@ pub(crate) struct Line {
     pub text: String,
     /// Nothing in it could be read. `text` holds the bytes as they came.
     pub is_noise: bool,
+    /// It held bytes other than ASCII text, and has no form that rules out chance.
+    pub is_doubtful: bool,
     /// A blank line led it, as one leads every verbose response (V.250 6.2.6).
     pub after_blank: bool,
     /// It had begun when the last command was sent, so it is no answer to that.
@@ -49,7 +51,11 @@ impl Framer {
         }
     }
 
+    /// Junk that is waiting for a line end goes now, or it would spoil the first line of the answer.
     pub fn command_sent(&mut self) {
+        if without_noise(&self.partial).is_none() {
+            self.partial.clear();
+        }
         self.began_early = self.partial.iter().any(u8::is_ascii_graphic);
     }
 
@@ -66,28 +72,28 @@ impl Framer {
         // The line end after noise is most likely the one that leads a response.
         (self.line_ends, self.follows_text) = (1, readable.is_some());
         let is_noise = readable.is_none();
-        Some(Line {
-            text: readable.unwrap_or_else(|| latin1(trimmed)),
-            is_noise,
-            after_blank,
-            began_early,
-        })
+        let text = readable.unwrap_or_else(|| latin1(trimmed));
+        let is_doubtful = trimmed.iter().any(is_foreign) && !vocabulary::is_well_known(&text);
+        Some(Line { text, is_noise, is_doubtful, after_blank, began_early })
     }
 }
 
 /// The text in a line. Power-up and a change of speed put junk around it, while names may hold accents.
 fn without_noise(bytes: &[u8]) -> Option<String> {
-    let is_noise = |byte: &u8| !matches!(byte, b' '..=b'~' | b'\t');
-    let noise = bytes.iter().filter(|byte| is_noise(byte)).count();
+    let noise = bytes.iter().filter(|byte| is_foreign(byte)).count();
     if noise == 0 {
         return Some(latin1(bytes));
     }
     let end = bytes.iter().rposition(u8::is_ascii_graphic)? + 1;
     let starts =
-        (0..end).filter(|&at| !is_noise(&bytes[at]) && (at == 0 || is_noise(&bytes[at - 1])));
+        (0..end).filter(|&at| !is_foreign(&bytes[at]) && (at == 0 || is_foreign(&bytes[at - 1])));
     let mut tails = starts.map(|start| latin1(bytes[start..end].trim_ascii())).peekable();
     let longest = tails.peek().cloned().filter(|_| noise * 3 <= bytes.len());
     tails.find(|tail| vocabulary::is_well_known(tail)).or(longest)
+}
+
+fn is_foreign(byte: &u8) -> bool {
+    !matches!(byte, b' '..=b'~' | b'\t')
 }
 
 fn latin1(bytes: &[u8]) -> String {
@@ -120,7 +126,7 @@ mod tests {
     }
 
     #[test]
-    fn an_endless_line_is_noise() {
+    fn an_endless_line_is_foreign() {
         assert_eq!(readable(&[&[b'x'; 3 * MAX_LINE][..], b"\r\nOK\r\n"].concat()), ["OK"]);
     }
 }

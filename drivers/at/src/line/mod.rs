@@ -7,3 +7,6 @@ mod vocabulary;
 pub(crate) use exchange::{Exchange, MARKER, Role};
 pub(crate) use framer::{Framer, Line};
 pub(crate) use vocabulary::{is_boot_banner, is_power_down};
+
+#[cfg(test)]
+mod tests;

@@ -105,6 +105,13 @@ pub(super) fn final_result(line: &str, parts: &[Part]) -> Option<Ending> {
     failed.then(|| Ending::Failure(line.to_owned()))
 }
 
+/// Whether `line` ends the command on some devices, while others follow it with `OK`.
+pub(super) fn may_end(line: &str, parts: &[Part]) -> bool {
+    let drops_context =
+        |part: &Part| part.form == Form::Set && is_among(&["+CGATT", "+CGACT"], &part.name);
+    line == "NO CARRIER" && parts.iter().any(drops_context)
+}
+
 /// The ending that `line` is after `ATV0` (V.250 table 1).
 pub(super) fn numeric_result(line: &str) -> Option<Ending> {
     match line {

@@ -5,9 +5,11 @@ use std::time::Duration;
 use gmmbench_api::{BenchError, Outcome};
 
 use super::sim::PinEntry;
+use super::status::CHECK_SUPPLY;
 use super::{Modem, RETRY_PAUSE};
 use crate::command::Command;
 use crate::parse;
+use crate::port::Signs;
 use crate::reply::Ending;
 
 /// How long one `AT` is given. Auto-baud can swallow the first, so silence takes two.
@@ -17,7 +19,7 @@ const PROBES_FOR_SILENCE: usize = 2;
 /// The least real time between polls of a device that boots, so that a fast clock does not flood it.
 const SHORTEST_POLL: Duration = Duration::from_millis(10);
 
-/// A device can answer early in its boot, then start its interpreter afresh and lose the set-up.
+/// A device can answer early in its boot, then lose a command or start its interpreter afresh.
 const SET_UP_ATTEMPTS: usize = 3;
 
 /// The time after a device's last words in which it shuts down, or shows that it has come back on.
@@ -29,19 +31,26 @@ impl Modem {
     pub async fn start(&self) -> Result<(), BenchError> {
         self.state().session = None;
         let mut pin_entry = PinEntry::Allowed;
+        let mut failure = self.fault("it keeps restarting during its set-up", CHECK_SUPPLY);
         for _ in 0..SET_UP_ATTEMPTS {
             self.wait_for_answer().await?;
             let before = self.port.signs();
             let set_up = self.set_up(&mut pin_entry).await;
             let after = self.port.signs();
-            if (before.boot_banners, before.port_losses) == (after.boot_banners, after.port_losses)
-            {
-                return set_up;
+            match set_up {
+                _ if after.boot_banners > before.boot_banners => {}
+                Err(error)
+                    if after.unanswered > before.unanswered
+                        || after.port_losses > before.port_losses =>
+                {
+                    failure = error
+                }
+                _ => return set_up,
             }
             self.state().session = None;
-            self.tracer.note("The handset started afresh during its set-up.");
+            self.tracer.note("The handset restarted or lost a command during its set-up.");
         }
-        Err(self.fault("it keeps restarting during its set-up", super::status::CHECK_SUPPLY))
+        Err(failure)
     }
 
     /// Whether the handset answers, found within about a second once the port is free. A port that has gone counts as
@@ -62,9 +71,12 @@ impl Modem {
     /// Waits until a handset whose key was pressed is off. Silence alone does not end the wait, since a device may be
     /// silent while it still detaches: that takes its last words, the loss of its port, or the profile's whole limit.
     pub async fn wait_until_off(&self) -> Result<(), BenchError> {
-        let session = self.state().session.take();
-        let before = session.map_or_else(|| self.port.signs(), |session| session.signs);
-        self.wait_until_off_since(before.port_losses).await
+        let mut before = self.port.signs();
+        if let Some(session) = self.state().session.take() {
+            // The port may have gone while the key was still down.
+            before.port_losses = session.signs.port_losses;
+        }
+        self.wait_until_off_since(&before).await
     }
 
     /// Tells the driver that the handset has lost power. Any pending command is dropped.
@@ -74,7 +86,7 @@ impl Modem {
     }
 
     pub(super) async fn switch_off(&self, command: &Command) -> Result<Outcome, BenchError> {
-        let port_losses = self.port.signs().port_losses;
+        let before = self.port.signs();
         let reply = self.send(command, self.limits().detach).await?;
         match &reply.ending {
             Ending::Failure(result) => return Ok(Outcome::Refused(parse::explained(result))),
@@ -83,15 +95,14 @@ impl Modem {
             }
             _ => self.state().session = None,
         }
-        self.wait_until_off_since(port_losses).await.map(|()| Outcome::Done)
+        self.wait_until_off_since(&before).await.map(|()| Outcome::Done)
     }
 
-    async fn wait_until_off_since(&self, port_losses: u64) -> Result<(), BenchError> {
-        let (limit, boot_banners) = (self.limits().switch_off, self.port.signs().boot_banners);
+    async fn wait_until_off_since(&self, before: &Signs) -> Result<(), BenchError> {
         let last_words = self
             .port
-            .wait_for(|signs| signs.power_down.is_some() || signs.port_losses > port_losses);
-        if self.clock.timeout(limit, last_words).await.is_some() {
+            .wait_for(|signs| signs.power_down.is_some() || signs.port_losses > before.port_losses);
+        if self.clock.timeout(self.limits().switch_off, last_words).await.is_some() {
             self.clock.sleep(AFTER_LAST_WORDS).await;
         }
         // The handset has had its time, so whatever still holds the port will get no answer.
@@ -99,7 +110,7 @@ impl Modem {
         let deadline = self.deadline(AFTER_LAST_WORDS);
         loop {
             let is_on = self.is_on().await?;
-            if self.port.signs().boot_banners > boot_banners {
+            if self.port.signs().boot_banners > before.boot_banners {
                 let remedy = "Check that nothing holds its power key, such as a relay of the wrong polarity or DTR.";
                 return Err(self.fault("it came back on after it was switched off", remedy));
             } else if !is_on {

@@ -105,7 +105,7 @@ impl Modem {
                     let remedy = "Unlock it by hand: the bench gives no code but the PIN.";
                     return Err(self.fault(format!("it asks for the {code}"), remedy));
                 }
-                SimState::WantsPin if *entry == PinEntry::Allowed => {
+                SimState::WantsPin if *entry == PinEntry::Allowed || self.state().pin_in_doubt => {
                     *entry = PinEntry::Spent;
                     self.enter_pin().await?;
                     continue;

@@ -31,6 +31,8 @@ pub(crate) struct Signs {
     pub boot_banners: u64,
     pub port_losses: u64,
     pub echoes: u64,
+    /// Commands that got no final result, other than probes.
+    pub unanswered: u64,
     pub sim_reports: u64,
     /// The words in which the device said that it is going off, until it shows life again.
     pub power_down: Option<String>,

@@ -71,7 +71,12 @@ impl Task {
                 _ = power_cuts.changed() => { self.abandon(); Ok(Reply::empty(Ending::Timeout)) }
                 reply = self.serve(&request) => reply,
             };
-            self.signs.send_modify(|signs| signs.busy = false);
+            let unanswered =
+                !request.is_probe && reply.as_ref().is_ok_and(|reply| !reply.ending.is_answer());
+            self.signs.send_modify(|signs| {
+                signs.busy = false;
+                signs.unanswered += u64::from(unanswered);
+            });
             let _ = request.reply.send(reply);
         }
     }

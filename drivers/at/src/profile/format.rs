@@ -19,6 +19,7 @@ const LONGEST_TIME: Duration = Duration::from_secs(3600);
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Profile {
+    #[serde(deserialize_with = "name")]
     pub name: String,
     #[serde(default)]
     pub key: Key,
@@ -58,8 +59,9 @@ impl Profile {
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Identity {
+    #[serde(deserialize_with = "patterns")]
     maker: Vec<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "patterns")]
     model: Vec<String>,
 }
 
@@ -200,6 +202,23 @@ impl Choice {
                 .all(|wanted| shown.next().is_some_and(|shown| shown.eq_ignore_ascii_case(wanted)))
         })
     }
+}
+
+fn name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    let is_name = |name: &String| {
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
+    };
+    let name = Some(String::deserialize(deserializer)?).filter(is_name);
+    name.ok_or_else(|| D::Error::custom("a name is made of letters, digits, `-`, `_` and `.`"))
+}
+
+/// An empty one would match every device.
+fn patterns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    let patterns = Vec::<String>::deserialize(deserializer)?;
+    if patterns.is_empty() || patterns.iter().any(|pattern| pattern.trim().is_empty()) {
+        return Err(D::Error::custom("give at least one text to look for, and no empty one"));
+    }
+    Ok(patterns)
 }
 
 fn time<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {

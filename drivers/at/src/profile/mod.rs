@@ -16,7 +16,21 @@ macro_rules! built_in {
     };
 }
 
-const BUILT_IN: &[(&str, &str)] = &built_in!["generic", "simulated",];
+/// Where two match a device, the later one wins.
+const BUILT_IN: &[(&str, &str)] = &built_in![
+    "generic",
+    "cinterion",
+    "cinterion-umts",
+    "quectel-ec25",
+    "quectel-m95",
+    "simcom-sim7600",
+    "simcom-sim800",
+    "simcom-sim900",
+    "simulated",
+    "telit",
+    "ublox-sara-g",
+    "ublox-sara-u",
+];
 
 /// The profile of a device that no other matches.
 const FALLBACK: &str = "generic";
@@ -121,3 +135,6 @@ fn parse(text: &str) -> Result<Profile, (usize, String)> {
     }
     Ok(profile)
 }
+
+#[cfg(test)]
+mod tests;

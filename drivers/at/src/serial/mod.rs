@@ -2,6 +2,8 @@
 
 mod address;
 mod host;
+#[cfg(test)]
+mod tests;
 
 use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::path::{Path, PathBuf};
