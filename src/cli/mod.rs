@@ -1,5 +1,6 @@
 //! The command line: a file for each command, each with its `Args` and a `run`.
 
+mod at;
 mod compare;
 mod decode;
 mod history;
@@ -38,6 +39,8 @@ enum Command {
     Trace(trace::Args),
     /// Decode one GMM, MM or RR message from hex
     Decode(decode::Args),
+    /// Send one AT command to a device, with no set-up
+    At(at::Args),
 }
 
 /// The exit statuses that scripts rely on.
@@ -64,6 +67,7 @@ pub fn main() -> ExitCode {
 /// Commands print with `writeln!`, so that a closed pipe is an error and no panic.
 fn dispatch(command: Command) -> anyhow::Result<Exit> {
     match command {
+        Command::At(args) => at::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::History(args) => history::run(&args),
         Command::Report(args) => report::run(&args),

@@ -1,5 +1,6 @@
 //! Whole-program tests: a module for each topic.
 
+mod at;
 mod decode;
 
 use std::path::Path;
