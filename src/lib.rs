@@ -5,7 +5,9 @@
 #![allow(dead_code, unused_imports)]
 
 mod cli;
+mod engine;
 mod outcome;
+mod procedure;
 mod record;
 mod report;
 mod settings;

@@ -1,0 +1,135 @@
+//! Brings a handset with any SIM history to a procedure's initial conditions, by signalling alone.
+//!
+//! The handset registers on a cell in the wanted area, and is given its identities. The network then detaches it, which
+//! leaves the signature in place (TS 24.008 4.7.1.3), or with cause #7 deletes all that GMM holds. The handset's
+//! acknowledgements confirm each part.
+
+use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat, Release};
+use gmmbench_wire::GmmCause;
+
+use super::Session;
+use super::cells::PREAMBLE_CELL;
+use super::steps::Rows;
+use super::stop::Flow;
+use crate::procedure::{
+    Accept, Act, CellSetting, ConnectionAction, Downlink, Expected, InitialState,
+    NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
+};
+
+/// The first release that is taken to keep its signature over a detach by the network.
+const KEEPS_SIGNATURE: Release = Release::Rel6;
+
+/// The settings that the preamble makes on `handset`. One that nobody can make is left out where it changes nothing.
+pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode) -> Vec<Action> {
+    let is_possible = |action| !matches!(handset.performer(action), Performer::Nobody(_));
+    let has_other_modes = [Mode::A, Mode::B, Mode::C]
+        .into_iter()
+        .any(|other| other != mode && pics.has(PicsFlag::of_mode(other)));
+    // The lock only shortens the search, as all cells of a pass have one technology. It is not worth a prompt.
+    let lock =
+        (handset.performer(Action::SetRat(rat)) == Performer::Bench).then_some(Action::SetRat(rat));
+    let set_mode =
+        Some(Action::SetMode(mode)).filter(|&action| has_other_modes || is_possible(action));
+    lock.into_iter().chain(set_mode).collect()
+}
+
+impl Session<'_> {
+    pub(super) async fn preamble(&mut self, mode: Mode) -> Flow<()> {
+        let (stage, script) = (self.stage, self.script);
+        self.perform(Action::SwitchOn).await?;
+        for setting in settings_to_make(&*stage.handset, &stage.pics, script.rat, mode) {
+            self.perform(setting).await?;
+        }
+
+        let rows = registration(&script.start, mode);
+        let mut selected_by_hand = false;
+        if let Err(stop) = self.run_rows(Rows::of_preamble(&rows)).await {
+            // A handset that has not come at all may have this network on its SIM's forbidden list.
+            let select = Action::SelectNetwork(script.start.area.value(&stage.pixit).lai.plmn);
+            if !stop.by_absence
+                || self.subscriber.route.is_some()
+                || matches!(stage.handset.performer(select), Performer::Nobody(_))
+            {
+                return Err(stop);
+            }
+            self.await_free_port().await?;
+            self.start_action(select);
+            selected_by_hand = true;
+            self.run_rows(Rows::of_preamble(&rows)).await?;
+        }
+        if selected_by_hand {
+            self.perform(Action::SelectAutomatically).await?;
+        }
+
+        self.run_rows(Rows::of_preamble(&detachment(&script.start))).await?;
+        self.switch_off_for_steps().await?;
+        for cell in &script.cells {
+            self.set_cell(&cell.name, cell.starts).await?;
+        }
+        Ok(())
+    }
+
+    async fn switch_off_for_steps(&mut self) -> Flow<()> {
+        if let Some(action) = UserAction::SwitchOff.for_pics(&self.stage.pics) {
+            self.perform(action).await?;
+        }
+        self.set_cell(PREAMBLE_CELL, CellSetting::Off).await?;
+        // A handset that has begun another attach or a detach meanwhile has used its signature up.
+        self.subscriber.signature_in_doubt =
+            self.stage.pics.release < KEEPS_SIGNATURE || !self.inbox.is_empty();
+        self.inbox.clear();
+        Ok(())
+    }
+}
+
+fn rows(acts: impl IntoIterator<Item = Option<Act>>) -> Vec<Step> {
+    let row = |act| Step {
+        number: String::new(),
+        line: 0,
+        cell: PREAMBLE_CELL.to_owned(),
+        only: Vec::new(),
+        act,
+    };
+    acts.into_iter().flatten().map(row).collect()
+}
+
+fn expect(name: UplinkName) -> Option<Act> {
+    Some(Act::Expect {
+        what: Expected::Message { name, checks: Vec::new() },
+        within: Within::ResponseTime,
+    })
+}
+
+fn registration(wanted: &InitialState, mode: Mode) -> Vec<Step> {
+    let accept = Accept {
+        combined: false,
+        rai: wanted.area,
+        ptmsi: Some(wanted.ptmsi.unwrap_or(PtmsiSymbol::FIRST)),
+        signature: wanted.signature,
+        tmsi: None,
+        t3312: None,
+        ready: None,
+        cell_notification: false,
+        force_to_standby: false,
+    };
+    rows([
+        Some(Act::Set(vec![(PREAMBLE_CELL.to_owned(), CellSetting::On)])),
+        Some(Act::Handset(vec![UserAction::Attach])),
+        (mode != Mode::C).then_some(Act::LocationUpdate(wanted.tmsi)),
+        expect(UplinkName::AttachRequest),
+        Some(Act::Send(Downlink::AttachAccept(accept))),
+        expect(UplinkName::AttachComplete),
+    ])
+}
+
+fn detachment(wanted: &InitialState) -> Vec<Step> {
+    let cause = wanted.ptmsi.is_none().then_some(GmmCause::GprsNotAllowed.code());
+    rows([
+        Some(Act::Send(Downlink::DetachRequest {
+            kind: NetworkDetachKind::ReattachNotRequired,
+            cause,
+        })),
+        expect(UplinkName::DetachAccept),
+        Some(Act::Connection(ConnectionAction::Release)),
+    ])
+}

@@ -1,0 +1,69 @@
+//! Makes sure that a verdict rests on a working bench and a live handset.
+
+use gmmbench_api::StepOutcome;
+
+use super::Session;
+use super::stop::{Flow, Stop};
+use super::user::Power;
+use crate::outcome::Verdict;
+
+impl Session<'_> {
+    /// Confirms that the cells are on the air at their levels, that no event is still on its way, and the relays.
+    pub(super) async fn check_bench(&mut self) -> Flow<()> {
+        let (ss, levels, handset) =
+            (self.stage.ss.clone(), self.stage.levels.clone(), self.stage.handset.clone());
+        let check = async move {
+            levels.check().await?;
+            handset.check_rig().await?;
+            ss.check().await
+        };
+        self.while_serving(check).await??;
+        let now = self.clock.now();
+        self.wait_for(|_| now, |_| false).await.map(drop)
+    }
+
+    /// Asks the handset for a sign of life, which settles the silences that were waiting for one.
+    pub(super) async fn prove_alive(&mut self) -> Flow<()> {
+        let first_unproved = self.unproved.first().map(|&(row, _)| row);
+        self.await_free_port().await?;
+        if self.user.power == Power::On {
+            self.ask_status().await.map_err(|stop| stop.at_row(first_unproved))?;
+        }
+        // The watch goes on until its proof is complete.
+        if first_unproved.is_some() {
+            self.refuse_unexpected()?;
+        }
+        for (row, seen) in std::mem::take(&mut self.unproved) {
+            self.end_row(row, StepOutcome::Held, seen);
+        }
+        Ok(())
+    }
+
+    pub(super) async fn prove_all_was_well(&mut self) -> Flow<()> {
+        self.prove_alive().await?;
+        self.check_bench().await
+    }
+
+    /// A failure stands only if the bench is sound, and the handset neither dead nor restarted.
+    pub(super) async fn confirmed(&mut self, stop: Stop) -> Stop {
+        if stop.verdict != Verdict::Fail {
+            return stop;
+        }
+        self.limit = None;
+        self.inbox.clear();
+        let doubt = async {
+            self.check_bench().await?;
+            if stop.by_absence {
+                self.await_free_port().await?;
+            }
+            if self.user.power == Power::On && !self.user.is_busy() {
+                self.ask_status().await?;
+            }
+            Ok::<_, Stop>(())
+        };
+        match doubt.await {
+            Err(doubt) if doubt.verdict != Verdict::Fail => doubt.at_row(stop.row),
+            _ => stop,
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! A request that the handset repeats because its timer ran out (TS 24.008 4.7.3.1.5, 4.7.4.1.4 and 4.7.5.1.5).
+
+use std::time::Duration;
+
+use gmmbench_api::CellId;
+use gmmbench_wire::Message;
+
+use super::Session;
+use super::stop::{Flow, Stop};
+use super::timers::TOLERANCE;
+use super::uplink::Uplink;
+
+/// T3310, T3321 and T3330.
+const RETRY_TIMER: Duration = Duration::from_secs(15);
+/// The timer starts before the first request has won a channel, so a repeat can follow sooner than it says.
+const SHORTEST_INTERVAL: Duration = Duration::from_secs(10);
+/// The handset gives up at the expiry that follows this many.
+const MOST_SENDINGS: usize = 5;
+/// A repeat that comes this soon after the answer was on its way before the answer arrived.
+const CROSSING_TIME: Duration = Duration::from_secs(2);
+
+pub struct OpenRequest {
+    latest: Uplink,
+    sendings: usize,
+    answer: Option<Answer>,
+    /// An RR connection has come between, after which a handset in mode B may start afresh.
+    interrupted: bool,
+}
+
+struct Answer {
+    message: Message,
+    at: Duration,
+    is_reject: bool,
+}
+
+/// A request without its key sequence number, which an authentication between two sendings changes.
+fn essence(uplink: &Uplink) -> Option<Message> {
+    let mut message = uplink.message()?.clone();
+    match &mut message {
+        Message::AttachRequest(request) => request.cksn = 0,
+        Message::RoutingAreaUpdateRequest(request) => request.cksn = 0,
+        Message::DetachRequestUl(request) if !request.power_off => {}
+        _ => return None,
+    }
+    Some(message)
+}
+
+impl OpenRequest {
+    pub fn answered(&mut self, message: Message, at: Duration, is_reject: bool) {
+        self.answer = Some(Answer { message, at, is_reject });
+    }
+
+    pub fn interrupt(&mut self) {
+        self.interrupted = true;
+    }
+
+    fn is_repeated_by(&self, uplink: &Uplink) -> bool {
+        let interval = uplink.at.saturating_sub(self.latest.at);
+        let on_time = self.interrupted || (SHORTEST_INTERVAL..2 * RETRY_TIMER).contains(&interval);
+        on_time
+            && uplink.route.cell == self.latest.route.cell
+            && essence(uplink) == essence(&self.latest)
+    }
+
+    /// The stop for a handset that was left unanswered until it gave up, at `at` or before, short of reaching `cell`.
+    pub fn given_up_before(&self, at: Duration, cell: CellId) -> Option<Stop> {
+        let given_up = self.answer.is_none()
+            && self.sendings >= MOST_SENDINGS
+            && at >= self.latest.at + RETRY_TIMER.mul_f64(1.0 - TOLERANCE);
+        (given_up && self.latest.route.cell != cell).then(|| {
+            let name = self.latest.content.name();
+            Stop::inconclusive(format!("the handset gave up its {name} after {MOST_SENDINGS} sendings, before it changed cell"))
+        })
+    }
+}
+
+impl Session<'_> {
+    /// Takes note of a message for the steps. One that is no request closes the last.
+    pub(super) fn open_request(&mut self, uplink: &Uplink) {
+        let cell = uplink.route.cell;
+        self.rows.too_late =
+            self.request.as_ref().and_then(|request| request.given_up_before(uplink.at, cell));
+        if essence(uplink).is_some() {
+            self.request = Some(OpenRequest {
+                latest: uplink.clone(),
+                sendings: 1,
+                answer: None,
+                interrupted: false,
+            });
+        } else if !matches!(uplink.message(), Some(Message::AuthCipheringResponse(_))) {
+            self.request = None;
+        }
+    }
+
+    /// Deals with `uplink` if it lawfully repeats the open request, and says whether it did.
+    pub(super) async fn serve_retransmission(&mut self, uplink: &Uplink) -> Flow<bool> {
+        let forbidden = self.is_forbidden_now(uplink);
+        let Some(request) = self.request.as_mut().filter(|request| request.is_repeated_by(uplink))
+        else {
+            return Ok(false);
+        };
+        let lost_answer = match &request.answer {
+            Some(answer) if uplink.at < answer.at + CROSSING_TIME => None,
+            // A handset that ignores a reject cannot be told from one that missed it.
+            answer if forbidden || answer.as_ref().is_some_and(|answer| answer.is_reject) => {
+                return Ok(false);
+            }
+            answer => answer.as_ref().map(|answer| answer.message.clone()),
+        };
+        (request.latest, request.sendings, request.interrupted) =
+            (uplink.clone(), request.sendings + 1, false);
+        self.rows.set_aside.push(format!("{} again", uplink.content.name()));
+        self.stage.tracer.note(format!("the handset repeated its {}", uplink.content.name()));
+        if let Some(answer) = lost_answer {
+            self.send(uplink.route, answer).await?;
+        }
+        Ok(true)
+    }
+}
