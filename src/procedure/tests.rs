@@ -104,7 +104,7 @@ fn each_mistake_has_its_line_and_a_remedy() {
         (last, "wait: 1 s, until: T3312", 11, "sets `t3312`"),
         (last, "silence: 1 s", 11, "`forbid` is missing"),
         ("switch on, attach", "set mode", 9, "the handset is off here"),
-        ("identity: IMSI }", "identity: IMSI", 10, "not valid YAML"),
+        ("identity: IMSI }", "identity: IMSI", 9, "not valid YAML"),
     ];
     for (from, to, line, words) in cases {
         let found = mistakes_after(from, to);

@@ -41,13 +41,13 @@ pub fn parse(source: &str) -> Read<Node> {
                 line: line_of(keys.key.span()),
                 message: format!("`{}` is given twice: remove one", keys.key.as_str()),
             },
-            LoadError::ScanError(marker, error) => at(
-                marker,
-                format!(
+            LoadError::ScanError(marker, error) => Mistake {
+                line: unclosed_bracket(source, marker.line()).unwrap_or(marker.line()),
+                message: format!(
                     "this is not valid YAML ({}): check brackets, quotes and indentation",
                     error.info()
                 ),
-            ),
+            },
             LoadError::TopLevelMustBeMapping(marker)
             | LoadError::TopLevelMustBeSequence(marker) => at(
                 marker,
@@ -61,6 +61,21 @@ pub fn parse(source: &str) -> Read<Node> {
             ),
         }
     })
+}
+
+/// The parser notices a missing bracket only some lines on. This is the line before `noticed` that opened it.
+fn unclosed_bracket(source: &str, noticed: usize) -> Option<usize> {
+    let mut opened_on = Vec::new();
+    for (number, line) in (1..noticed).zip(source.lines()) {
+        for character in line.chars() {
+            match character {
+                '{' | '[' => opened_on.push(number),
+                '}' | ']' => _ = opened_on.pop(),
+                _ => {}
+            }
+        }
+    }
+    opened_on.first().copied()
 }
 
 fn line_of(span: &Span) -> usize {
