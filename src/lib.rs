@@ -4,6 +4,7 @@
 //! interface is its command line, so the library exports nothing else.
 #![allow(dead_code, unused_imports)]
 
+mod bench;
 mod cli;
 mod engine;
 mod outcome;

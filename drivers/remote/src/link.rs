@@ -48,8 +48,17 @@ pub(crate) fn part_name(connector: &dyn Connector) -> String {
 impl Link {
     pub(crate) async fn open(connector: &dyn Connector) -> Result<(Self, Hello), BenchError> {
         let part = part_name(connector);
-        let wire = (connector.connect().await)
-            .map_err(|error| BenchError { part: part.clone(), ..error })?;
+        let unreachable =
+            |cause| BenchError::new(&part, cause, "Start the adapter, and check its address.");
+        let wire = match timeout(HELLO_LIMIT, connector.connect()).await {
+            Ok(opened) => opened.map_err(|error| unreachable(error.cause))?,
+            Err(_) => {
+                return Err(unreachable(format!(
+                    "no connection within {} s",
+                    HELLO_LIMIT.as_secs()
+                )));
+            }
+        };
         let (source, sink) = tokio::io::split(wire);
         let mut lines = LineReader::new(source);
         let hello = greeting(&part, &mut lines).await?;

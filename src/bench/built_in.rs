@@ -1,0 +1,16 @@
+//! The benches that are known by name. A new one takes a file in bench-configs/ and a row here.
+
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub file: &'static str,
+    /// Nothing outside the process takes part, so waiting can cost no time.
+    pub has_virtual_clock: bool,
+}
+
+pub const DEFAULT_BENCH: &str = "virtual";
+
+pub const BUILT_IN: &[BuiltIn] = &[BuiltIn {
+    name: "virtual",
+    file: include_str!("../../bench-configs/virtual.toml"),
+    has_virtual_clock: true,
+}];

@@ -1,0 +1,91 @@
+//! One run holds a device at a time. The kernel frees the locks when their holder dies.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use gmmbench_api::BenchError;
+use sha2::{Digest, Sha256};
+
+/// The same for every user of the machine, whatever their `TMPDIR`.
+const FOLDER: &str = "/tmp";
+
+pub struct Lock {
+    path: PathBuf,
+    _file: File,
+}
+
+/// Takes every device or none. The fixed order keeps two runs that start together from both being refused.
+pub fn take_all(devices: &BTreeSet<String>) -> Result<Vec<Lock>, BenchError> {
+    devices.iter().map(|device| take(device)).collect()
+}
+
+fn take(device: &str) -> Result<Lock, BenchError> {
+    let digest = hex::encode(&Sha256::digest(device)[..12]);
+    let path = Path::new(FOLDER).join(format!("gmmbench-{digest}.lock"));
+    match lock_file(&path) {
+        Ok(file) => Ok(Lock { path, _file: file }),
+        Err(TryLockError::WouldBlock) => Err(BenchError::new(
+            "bench",
+            format!("it is in use: another gmmbench holds the lock on {device}"),
+            "Wait for that run to end, or stop it.",
+        )),
+        Err(TryLockError::Error(error)) => Err(BenchError::new(
+            "bench",
+            format!("the lock {} cannot be taken: {error}", path.display()),
+            format!("Check that {FOLDER} is writable, and that the lock file is readable."),
+        )),
+    }
+}
+
+fn lock_file(path: &Path) -> Result<File, TryLockError> {
+    // A holder removes its file as it leaves, so the one that was opened may be gone by the time it is locked.
+    for _ in 0..10 {
+        let file = match open_or_create(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound && Path::new(FOLDER).exists() => {
+                continue;
+            }
+            opened => opened.map_err(TryLockError::Error)?,
+        };
+        file.try_lock()?;
+        let locked = file.metadata().map_err(TryLockError::Error)?.ino();
+        if fs::metadata(path).is_ok_and(|current| current.ino() == locked) {
+            return Ok(file);
+        }
+    }
+    Err(TryLockError::WouldBlock)
+}
+
+/// Reading is enough for a lock, and is all that another user's file allows.
+fn open_or_create(path: &Path) -> io::Result<File> {
+    match File::create_new(path) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => File::open(path),
+        created => created,
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn benches_that_share_one_device_take_turns() {
+        let devices = |names: [&str; 2]| {
+            BTreeSet::from(names.map(|name| format!("{name} of test {}", std::process::id())))
+        };
+        let first = take_all(&devices(["b", "c"])).unwrap();
+        let refusal = take_all(&devices(["a", "b"])).err().unwrap();
+        assert!(refusal.cause.contains("holds the lock on b of test"), "{refusal}");
+        assert!(take_all(&devices(["a", "d"])).is_ok());
+        drop(first);
+        assert!(take_all(&devices(["a", "b"])).is_ok());
+    }
+}

@@ -1,0 +1,23 @@
+//! From a bench file to drivers: the lock, the safe state, the levels, and the handset with its rig.
+
+mod built_in;
+mod check;
+mod endpoint;
+mod file;
+mod handset;
+mod instruments;
+mod lab;
+mod levels;
+mod lock;
+mod open;
+mod operator;
+mod parts;
+mod site;
+mod spec;
+mod ss;
+
+pub use built_in::DEFAULT_BENCH;
+pub use check::check_file;
+pub use file::HandsetSpec;
+pub use open::{Bench, BenchHandset};
+pub use spec::{BenchSpec, Options};

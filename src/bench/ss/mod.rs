@@ -1,0 +1,70 @@
+//! The System Simulators that a bench file can name. A new one takes a module here and a row in [`DRIVERS`].
+
+mod remote;
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use gmmbench_api::{BenchError, Capabilities, Command, Events, SystemSimulator};
+
+use super::site::Site;
+use crate::settings::{FileError, Table};
+
+type Reader = fn(Table<'_>) -> Result<Box<dyn SsSpec>, FileError>;
+
+const DRIVERS: &[(&str, Reader)] = &[("remote", remote::read)];
+
+/// The `[ss]` of a bench file, read and checked.
+#[async_trait(?Send)]
+pub trait SsSpec {
+    /// What no other run may use meanwhile, such as an address.
+    fn device_names(&self) -> Vec<String>;
+
+    /// Reaches the SS. It must not start a cell.
+    async fn open(&self, site: &Site) -> Result<OpenSs, BenchError>;
+}
+
+pub struct OpenSs {
+    pub driver: Arc<dyn SystemSimulator>,
+    /// The speed of an SS that says it is a simulation. With `None` it transmits.
+    pub simulated_speed: Option<u32>,
+}
+
+pub fn read(table: Table<'_>) -> Result<Box<dyn SsSpec>, FileError> {
+    table.required("driver", "\"remote\"")?.choice(DRIVERS)?(table)
+}
+
+/// An SS with only those of its radios that the bench file describes, since no level is known for any other.
+pub struct WithRadios {
+    driver: Arc<dyn SystemSimulator>,
+    capabilities: Capabilities,
+}
+
+impl WithRadios {
+    pub fn new(driver: Arc<dyn SystemSimulator>, radios: usize) -> Self {
+        Self { capabilities: Capabilities { radios, ..driver.capabilities().clone() }, driver }
+    }
+}
+
+#[async_trait]
+impl SystemSimulator for WithRadios {
+    fn identity(&self) -> String {
+        self.driver.identity()
+    }
+
+    fn capabilities(&self) -> &Capabilities {
+        &self.capabilities
+    }
+
+    async fn reset(&self) -> Result<Events, BenchError> {
+        self.driver.reset().await
+    }
+
+    async fn execute(&self, command: Command) -> Result<(), BenchError> {
+        self.driver.execute(command).await
+    }
+
+    async fn check(&self) -> Result<(), BenchError> {
+        self.driver.check().await
+    }
+}
