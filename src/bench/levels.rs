@@ -45,10 +45,6 @@ impl RadioLevels {
         Self { paths: radios.iter().map(path).collect(), ss }
     }
 
-    pub fn radios(&self) -> usize {
-        self.paths.len()
-    }
-
     /// Puts every attenuator at its maximum, and returns the first failure.
     pub async fn make_safe(&self) -> Result<(), BenchError> {
         let mut outcome = Ok(());

@@ -1,8 +1,10 @@
 //! From a bench file to drivers: the lock, the safe state, the levels, and the handset with its rig.
 
 mod built_in;
+mod by_hand;
 mod check;
 mod endpoint;
+mod examine;
 mod file;
 mod handset;
 mod instruments;
@@ -15,9 +17,13 @@ mod parts;
 mod site;
 mod spec;
 mod ss;
+mod stop;
 
 pub use built_in::DEFAULT_BENCH;
+pub use by_hand::{HandsetOperation, Operation};
 pub use check::check_file;
+pub use examine::{Abilities, Finding};
 pub use file::HandsetSpec;
 pub use open::{Bench, BenchHandset};
 pub use spec::{BenchSpec, Options};
+pub use stop::stop_signal;

@@ -8,6 +8,7 @@ use gmmbench_api::{
 use tokio::sync::mpsc::UnboundedReceiver;
 
 use super::BenchSpec;
+use super::file::HandsetSpec;
 use super::parts::Parts;
 use super::ss::OpenSs;
 use crate::settings::Pixit;
@@ -42,25 +43,36 @@ pub struct BenchHandset {
     pub pixit: Pixit,
 }
 
+impl BenchHandset {
+    pub(super) fn new(spec: &HandsetSpec, handset: Arc<dyn Handset>) -> Self {
+        let HandsetSpec { name, label, pics, pixit, .. } = spec;
+        Self {
+            name: name.clone(),
+            label: label.clone(),
+            handset,
+            pics: pics.clone(),
+            pixit: pixit.clone(),
+        }
+    }
+}
+
 impl BenchSpec {
     /// Takes the lock, and puts every part that can be reached in the safe state before it reports any that cannot.
     pub async fn open(&self) -> Result<Bench, BenchError> {
         let (parts, trace) = Parts::assemble(self)?;
         let parts = Arc::new(parts);
         let ss = self.reach_safe_state(&parts).await?;
-        self.require_isolation(&ss)?;
+        self.require_isolation(ss.simulated_speed.is_none())?;
         let mut instruments = vec![("SS".to_owned(), ss.driver.identity())];
         for (name, instrument) in parts.instruments.iter() {
             instruments.push((name.to_owned(), instrument.identity().await?));
         }
-        let handsets =
-            self.file.handsets.iter().zip(&parts.handsets).map(|(spec, handset)| BenchHandset {
-                name: spec.name.clone(),
-                label: spec.label.clone(),
-                handset: handset.clone(),
-                pics: spec.pics.clone(),
-                pixit: spec.pixit.clone(),
-            });
+        let handsets = self
+            .file
+            .handsets
+            .iter()
+            .zip(&parts.handsets)
+            .map(|(spec, handset)| BenchHandset::new(spec, handset.clone()));
         self.opened.replace(Some(parts.clone()));
         Ok(Bench {
             name: self.name.clone(),
@@ -80,15 +92,19 @@ impl BenchSpec {
     }
 
     async fn reach_safe_state(&self, parts: &Parts) -> Result<OpenSs, BenchError> {
-        let ports = self.find_ports(parts).await;
         if self.file.simulated {
-            // If the lab has ended, its pseudo-terminals may now be someone else's, and must not be written to.
-            ports?;
-            let ss = parts.open_ss(self).await?;
+            let ss = self.find_lab(parts).await?;
             return parts.make_rig_safe().await.map(|()| ss);
         }
+        let ports = self.find_ports(parts).await;
         let (ss, rig) = tokio::join!(parts.open_ss(self), parts.make_rig_safe());
         ports.and(rig).and(ss)
+    }
+
+    /// Comes before any use of a simulated bench. If its lab has ended, the pseudo-terminals may be someone else's now.
+    pub(super) async fn find_lab(&self, parts: &Parts) -> Result<OpenSs, BenchError> {
+        self.find_ports(parts).await?;
+        parts.open_ss(self).await
     }
 
     async fn find_ports(&self, parts: &Parts) -> Result<(), BenchError> {
@@ -105,13 +121,13 @@ impl BenchSpec {
         Ok(())
     }
 
-    pub(super) fn require_isolation(&self, ss: &OpenSs) -> Result<(), BenchError> {
-        if ss.simulated_speed.is_some() || self.file.is_isolated {
+    pub(super) fn require_isolation(&self, transmits: bool) -> Result<(), BenchError> {
+        if !transmits || self.file.is_isolated {
             return Ok(());
         }
         Err(BenchError::new(
             format!("bench {}", self.name),
-            "its SS transmits, and its file does not state that the handset is cabled or shielded",
+            "its file does not state that the handset is cabled or shielded",
             "Make sure that no signal can leave the bench, then put isolation = \"cabled\" or \"shielded\" at the top of the file.",
         ))
     }

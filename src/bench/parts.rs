@@ -36,7 +36,7 @@ impl Parts {
     pub fn assemble(spec: &BenchSpec) -> Result<(Self, UnboundedReceiver<TraceEntry>), BenchError> {
         let file = &spec.file;
         let locks =
-            if spec.built_in.is_some() { Vec::new() } else { lock::take_all(&device_names(spec))? };
+            if spec.is_built_in() { Vec::new() } else { lock::take_all(&device_names(spec))? };
         let clock = Clock::start(file.speed);
         let (tracer, trace) = Tracer::new(clock);
         let operator =

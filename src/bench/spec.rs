@@ -63,6 +63,14 @@ impl BenchSpec {
         &mut self.file.handsets
     }
 
+    pub fn radios(&self) -> usize {
+        self.file.radios.len()
+    }
+
+    pub fn is_built_in(&self) -> bool {
+        self.built_in.is_some()
+    }
+
     /// Whether its runtime must start with the clock paused.
     pub fn has_virtual_clock(&self) -> bool {
         self.built_in.is_some_and(|bench| bench.has_virtual_clock)

@@ -3,8 +3,11 @@
 mod at;
 mod compare;
 mod decode;
+mod doctor;
 mod history;
+mod init;
 mod report;
+mod rig;
 mod store;
 mod trace;
 
@@ -37,6 +40,12 @@ enum Command {
     Compare(compare::Args),
     /// Show the messages of a run as a ladder
     Trace(trace::Args),
+    /// Write a commented bench file and PICS to start from
+    Init(init::Args),
+    /// Try each part of a bench with no cell on, and say what it can run
+    Doctor(doctor::Args),
+    /// Work a bench's power, key, SIM and levels by hand
+    Rig(rig::Args),
     /// Decode one GMM, MM or RR message from hex
     Decode(decode::Args),
     /// Send one AT command to a device, with no set-up
@@ -69,6 +78,9 @@ fn dispatch(command: Command) -> anyhow::Result<Exit> {
     match command {
         Command::At(args) => at::run(&args),
         Command::Decode(args) => decode::run(&args),
+        Command::Init(args) => init::run(&args),
+        Command::Doctor(args) => doctor::run(&args),
+        Command::Rig(args) => rig::run(&args),
         Command::History(args) => history::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Compare(args) => compare::run(&args),
