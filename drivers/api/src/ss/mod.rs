@@ -23,6 +23,9 @@ pub trait SystemSimulator: Send + Sync {
 
     fn capabilities(&self) -> &Capabilities;
 
+    /// Names a folder, which may not exist yet, for the logs and captures that the SS makes from now on.
+    fn keep_files_in(&self, _folder: &std::path::Path) {}
+
     /// Switches every cell off, forgets all state, and starts a fresh stream of events.
     ///
     /// It comes before and after each pass. A driver that has lost its SS tries to regain it here.
