@@ -5,6 +5,7 @@
 #![allow(dead_code, unused_imports)]
 
 mod bench;
+mod campaign;
 mod cli;
 mod engine;
 mod outcome;

@@ -95,6 +95,9 @@ pub struct PlannedPass {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RunHeader {
     pub handset: HandsetIdentity,
+    /// What the bench file calls the handset.
+    #[serde(default)]
+    pub handset_name: String,
     pub simulated: bool,
     /// How many times faster than real time the bench ran. The virtual clock counts as 1.
     pub speed: u32,

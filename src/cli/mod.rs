@@ -1,16 +1,23 @@
 //! The command line: a file for each command, each with its `Args` and a `run`.
 
 mod at;
+mod check;
 mod compare;
 mod decode;
 mod doctor;
 mod history;
 mod init;
+mod list;
 mod report;
+mod results;
+mod resume;
 mod rig;
+mod run;
+mod show;
 mod store;
 mod trace;
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{ArgAction, Parser, Subcommand};
@@ -32,6 +39,16 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run procedures against a handset, and store the verdicts
+    Run(run::Args),
+    /// Finish a run that was stopped or killed
+    Resume(resume::Args),
+    /// List the built-in procedures
+    List(list::Args),
+    /// Show the steps of a procedure
+    Show(show::Args),
+    /// Find the mistakes in procedure, bench, PICS and profile files
+    Check(check::Args),
     /// List the handsets in the store, or the verdicts of one
     History(history::Args),
     /// Write the report of a run as HTML, JUnit, CSV or JSON
@@ -65,6 +82,17 @@ enum Exit {
     Undecided = 3,
 }
 
+impl Exit {
+    /// The status of two things together. A failure of the handset outweighs all else.
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Failure, _) | (_, Self::Failure) => Self::Failure,
+            (Self::Success, other) => other,
+            (first, _) => first,
+        }
+    }
+}
+
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
@@ -76,6 +104,11 @@ pub fn main() -> ExitCode {
 /// Commands print with `writeln!`, so that a closed pipe is an error and no panic.
 fn dispatch(command: Command) -> anyhow::Result<Exit> {
     match command {
+        Command::Run(args) => run::run(&args),
+        Command::Resume(args) => resume::run(&args),
+        Command::List(args) => list::run(&args),
+        Command::Show(args) => show::run(&args),
+        Command::Check(args) => check::run(&args),
         Command::At(args) => at::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Init(args) => init::run(&args),
@@ -93,9 +126,16 @@ fn report(error: &anyhow::Error) -> Exit {
     if error.downcast_ref().is_some_and(reader_left) {
         return Exit::Undecided;
     }
-    eprintln!("error: {error:#}");
+    // Errors quote handsets and files.
+    let message = Vec::from_iter(
+        format!("{error:#}").lines().map(|line| crate::text::plain(line).into_owned()),
+    );
+    let _ = writeln!(std::io::stderr(), "error: {}", message.join("\n"));
     let store_failed = error.downcast_ref().is_some_and(|error: &StoreError| !error.is_bad_input());
-    if store_failed || error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>()) {
+    if store_failed
+        || error.is::<results::Stopped>()
+        || error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>())
+    {
         Exit::Undecided
     } else {
         Exit::BadInput

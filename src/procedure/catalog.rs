@@ -32,6 +32,10 @@ pub fn ids() -> impl Iterator<Item = &'static str> {
     FILES.into_iter().map(|(id, _)| id)
 }
 
+pub fn source_of(id: &str) -> Option<&'static str> {
+    FILES.into_iter().find(|file| file.0 == id).map(|(_, source)| source)
+}
+
 pub fn all() -> Vec<Procedure> {
     FILES.into_iter().map(parse).collect()
 }

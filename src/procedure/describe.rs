@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::time::Duration;
 
+use super::InitialState;
 use super::step::*;
 use super::words::FrameKind;
 
@@ -58,6 +59,18 @@ impl Display for Act {
                 f.write_str("the update came when T3312 was due, within 10 %")
             }
         }
+    }
+}
+
+impl Display for InitialState {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let held = [
+            Some("the IMSI".to_owned()),
+            self.ptmsi.map(|ptmsi| ptmsi.to_string()),
+            self.signature.map(|ptmsi| format!("{ptmsi} signature")),
+            self.tmsi.map(|tmsi| tmsi.to_string()),
+        ];
+        write!(f, "holds {}, updated in {}", joined(held.into_iter().flatten(), ", "), self.area)
     }
 }
 

@@ -41,6 +41,12 @@ pub struct Pass {
     pub scripts: Vec<Script>,
 }
 
+impl Pass {
+    pub fn modes(&self) -> impl Iterator<Item = Mode> {
+        self.scripts.iter().map(|script| script.mode)
+    }
+}
+
 /// A procedure as it reads for one pass in one mode.
 #[derive(Debug, Clone)]
 pub struct Script {

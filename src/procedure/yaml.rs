@@ -159,7 +159,7 @@ impl<'a> Value<'a> {
 
     pub fn word<T: Word>(self) -> Read<T> {
         let text = self.text()?;
-        self.try_word().ok_or_else(|| self.refusal(&did_you_mean(text, &words_of::<T>())))
+        self.try_word().ok_or_else(|| self.refusal(&did_you_mean(text, words_of::<T>())))
     }
 
     pub fn symbol<T: FromStr<Err = &'static str>>(self) -> Read<T> {

@@ -31,6 +31,7 @@ pub fn header(passes: usize) -> RunHeader {
             firmware: "1.0".into(),
             ..HandsetIdentity::default()
         },
+        handset_name: "handset".to_owned(),
         simulated: true,
         speed: 1,
         bench: "virtual".into(),

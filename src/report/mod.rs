@@ -1,5 +1,6 @@
 //! What people and other programs read. All but the live display is drawn from the store.
 
+mod catalog;
 mod comparison;
 pub mod csv;
 mod history;
@@ -17,6 +18,7 @@ mod table;
 mod tests;
 mod words;
 
+pub use catalog::{write_catalog, write_procedures};
 pub use comparison::{Change, Comparison};
 pub use history::{write_handsets, write_history};
 pub use ladder::Ladder;

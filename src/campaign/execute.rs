@@ -1,0 +1,169 @@
+//! Takes one handset through its passes. Each verdict is stored before it is shown.
+
+use std::io;
+use std::pin::{Pin, pin};
+
+use gmmbench_api::{Action, BenchError, HandsetIdentity, Outcome, TraceEntry};
+
+use super::Planned;
+use crate::bench::{Bench, BenchHandset, stop_signal};
+use crate::engine::{self, Stage};
+use crate::outcome::{Judgement, Observer, Verdict};
+use crate::record::{Recorder, Run, StoreError};
+use crate::report::Live;
+
+const STOPPED: &str = "the run was stopped by Ctrl-C or another signal";
+
+/// The signals that stop a run. Once this exists, they no longer end the process by themselves.
+pub struct Interrupt {
+    signal: Pin<Box<dyn Future<Output = ()>>>,
+    /// Why the run must stop, once it must.
+    reason: Option<&'static str>,
+}
+
+impl Interrupt {
+    pub fn listen() -> io::Result<Self> {
+        Ok(Self { signal: Box::pin(stop_signal()?), reason: None })
+    }
+
+    /// The output of `work`, or else the reason why it was dropped.
+    pub async fn guard<T>(&mut self, work: impl Future<Output = T>) -> Result<T, &'static str> {
+        if let Some(reason) = self.reason {
+            return Err(reason);
+        }
+        tokio::select! {
+            biased;
+            () = &mut self.signal => Err(self.reason.insert(STOPPED)),
+            output = work => Ok(output),
+        }
+    }
+}
+
+pub fn stage_for(bench: &Bench, handset: &BenchHandset) -> Stage {
+    Stage {
+        tracer: bench.tracer.clone(),
+        ss: bench.ss.clone(),
+        levels: bench.levels.clone(),
+        handset: handset.handset.clone(),
+        pics: handset.pics.clone(),
+        pixit: handset.pixit.clone(),
+    }
+}
+
+/// Switches the handset on with no cell on the air, and reads who it is. It must hold the test SIM.
+pub async fn identify(stage: &Stage) -> Result<HandsetIdentity, BenchError> {
+    if let Outcome::Refused(words) = stage.handset.perform(Action::SwitchOn).await? {
+        return Err(BenchError::new(
+            "handset",
+            format!("it did not start: {words}"),
+            "Run `gmmbench doctor`.",
+        ));
+    }
+    let identity = stage.handset.identity().await?;
+    match &identity.imsi {
+        Some(imsi) if *imsi != stage.pixit.imsi => Err(BenchError::new(
+            format!("handset {}", identity.imei),
+            format!(
+                "its SIM has the IMSI {imsi}, and the bench serves only the test SIM {}",
+                stage.pixit.imsi
+            ),
+            "Put the test SIM in, or state this one in the bench file.",
+        )),
+        _ => Ok(identity),
+    }
+}
+
+/// One run on one handset.
+pub struct Campaign<'a> {
+    pub bench: &'a mut Bench,
+    pub stage: Stage,
+    pub recorder: Recorder,
+    pub live: Live,
+    /// How often an inconclusive pass is tried again.
+    pub retries: u32,
+    /// Added to the result of every pass.
+    pub remark: Option<String>,
+}
+
+impl Campaign<'_> {
+    /// Runs `passes`, each with its place in the stored plan, and returns the run as stored.
+    pub async fn run(
+        mut self,
+        passes: &[(usize, Planned)],
+        interrupt: &mut Interrupt,
+    ) -> Result<Run, StoreError> {
+        'passes: for (position, planned) in passes {
+            for _ in 0..=self.retries {
+                let verdict = self.attempt(*position, planned, interrupt).await?;
+                if interrupt.reason.is_some() {
+                    break 'passes;
+                } else if verdict != Verdict::Inconclusive {
+                    break;
+                }
+            }
+        }
+        drop(self.live);
+        self.recorder.finish(interrupt.reason)
+    }
+
+    /// A terminal that has gone away is no reason to end an overnight run, so errors of the display are ignored.
+    async fn attempt(
+        &mut self,
+        position: usize,
+        planned: &Planned,
+        interrupt: &mut Interrupt,
+    ) -> Result<Verdict, StoreError> {
+        while self.bench.trace.try_recv().is_ok() {}
+        self.recorder.pass_started(position)?;
+        let _ = self.live.pass_started(position);
+        tracing::info!(
+            "{}, mode {}: {}",
+            planned.pass.procedure,
+            planned.pass.mode,
+            planned.pass.title
+        );
+
+        let outcome = match planned.exclusion(&self.stage) {
+            Some(judgement) => Ok(Ok(judgement)),
+            None => interrupt.guard(self.run_and_follow(planned)).await,
+        };
+        self.follow(None)?;
+        let judgement = match outcome {
+            Ok(judgement) => {
+                let mut judgement = judgement?;
+                judgement.remarks.extend(self.remark.clone());
+                self.recorder.pass_ended(&judgement)?;
+                judgement
+            }
+            Err(reason) => {
+                let judgement = Judgement::without_steps(Verdict::NotRun, reason);
+                self.recorder.pass_stopped(&judgement)?;
+                judgement
+            }
+        };
+        let _ = self.live.pass_ended(&judgement);
+        Ok(judgement.verdict)
+    }
+
+    async fn run_and_follow(&mut self, planned: &Planned) -> Result<Judgement, StoreError> {
+        let stage = self.stage.clone();
+        let mut pass = pin!(engine::run_pass(&stage, &planned.script, planned.pass.mode));
+        loop {
+            // The engine goes first, as its answers are timed.
+            tokio::select! {
+                biased;
+                judgement = &mut pass => return Ok(judgement),
+                entry = self.bench.trace.recv() => self.follow(entry)?,
+            }
+        }
+    }
+
+    /// Passes `first` and all the trace that waits behind it to the record and the terminal.
+    fn follow(&mut self, mut first: Option<TraceEntry>) -> Result<(), StoreError> {
+        while let Some(entry) = first.take().or_else(|| self.bench.trace.try_recv().ok()) {
+            self.recorder.traced(&entry)?;
+            let _ = self.live.traced(&entry);
+        }
+        self.recorder.flush()
+    }
+}
