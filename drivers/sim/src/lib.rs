@@ -1,3 +1,14 @@
 //! A simulated handset, air and instruments.
+//!
+//! [`Air::start`] gives the air, with its [`SimulatedSs`], and an [`Antenna`]. [`SimulatedHandset::start`] puts a
+//! handset on that antenna. Each runs as a task of the current tokio runtime, in the time of a bench clock.
 
 pub mod instruments;
+
+mod air;
+mod handset;
+mod radio;
+
+pub use air::{Air, SimulatedSs};
+pub use handset::{Fault, HandsetSpec, SimulatedHandset, UnknownFault, pics_of};
+pub use radio::Antenna;
