@@ -47,6 +47,8 @@ pub struct Transceiver {
     pub base_port: u16,
     /// The program and arguments that start it. Empty if it is started by other means.
     pub command: Vec<String>,
+    /// The folder that the command runs in.
+    pub home: PathBuf,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -138,7 +140,11 @@ mod tests {
     fn refusal(band: Band, radios: &[(u16, u16)]) -> Option<SettingsError> {
         let radio = |&(arfcn, base_port)| Radio {
             arfcn,
-            phy: Phy::Transceiver(Transceiver { base_port, command: Vec::new() }),
+            phy: Phy::Transceiver(Transceiver {
+                base_port,
+                command: Vec::new(),
+                home: PathBuf::new(),
+            }),
         };
         Settings::new(band, radios.iter().map(radio).collect(), PathBuf::new()).err()
     }

@@ -8,7 +8,9 @@ pub mod instruments;
 mod air;
 mod handset;
 mod radio;
+mod um;
 
 pub use air::{Air, SimulatedSs};
 pub use handset::{Fault, HandsetSpec, SimulatedHandset, UnknownFault, pics_of};
 pub use radio::Antenna;
+pub use um::{UmCarrier, VirtualUm};

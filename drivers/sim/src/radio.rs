@@ -46,7 +46,6 @@ pub(crate) enum Request {
     Camp(Option<CellId>),
     /// The paging group and the downlink addresses that are the handset's from now on. The handset checks addresses
     /// itself, so a radio that is handed everything may pass everything up.
-    #[allow(dead_code, reason = "only a radio with paging groups and TBFs reads the fields")]
     Listen {
         imsi: Imsi,
         tllis: Vec<Tlli>,

@@ -268,7 +268,7 @@ impl Plan {
             .with_file_name(format!("transceiver-{}.log", self.broadcast.cell.radio + 1));
         self.programs
             .launcher
-            .start(program, &settings.command[1..], ".".as_ref(), log, Stop::Gently)
+            .start(program, &settings.command[1..], &settings.home, log, Stop::Gently)
             .map(Some)
     }
 

@@ -64,7 +64,14 @@ fn virtual_radio(arfcn: u16) -> Radio {
 
 fn sdr(arfcn: u16, command: &[&str]) -> Radio {
     let command = command.iter().map(|&word| word.to_owned()).collect();
-    Radio { arfcn, phy: Phy::Transceiver(Transceiver { base_port: stand_in::BASE_PORT, command }) }
+    Radio {
+        arfcn,
+        phy: Phy::Transceiver(Transceiver {
+            base_port: stand_in::BASE_PORT,
+            command,
+            home: "/".into(),
+        }),
+    }
 }
 
 async fn open(band: Band, radios: Vec<Radio>, folder: &Path) -> Osmocom {
