@@ -185,6 +185,8 @@ impl Machine {
         }
         if last.rai != cell.rai || last.rat != cell.rat {
             self.on_new_routing_area();
+            // Simpler than the selective update of 4.7.1.7, which would wait for traffic.
+            self.gmm.update_is_due |= last.rat != cell.rat && self.gmm.is_attached();
         } else {
             self.on_new_cell();
         }

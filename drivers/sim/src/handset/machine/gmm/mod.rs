@@ -215,7 +215,6 @@ impl Machine {
             _ => {}
         }
         self.interrupt();
-        self.gmm.update_is_due |= self.gmm.is_attached();
         self.gmm.attempts = 0;
         self.timers.stop(Timer::T3311);
         self.timers.stop(Timer::T3302);

@@ -1,0 +1,11 @@
+//! The simulated handset, tested from outside: through its AT port, its lines and the air.
+#![allow(clippy::unwrap_used)]
+
+mod air;
+mod at;
+mod chaos;
+mod gammu;
+mod lab;
+mod network;
+mod rules;
+mod variants;
