@@ -58,19 +58,19 @@ impl Endpoint {
         if let Some(name) = text.strip_prefix(PIPE) {
             return Ok(Self::Pipe(name.to_owned()));
         }
+        Self::host_and_port(text)
+            .ok_or_else(|| value.must_be("a host and a port, as in \"device.example:502\""))
+    }
+
+    pub fn host_and_port(text: &str) -> Option<Self> {
         let is_host = |host: &str| {
             let is_name = !host.is_empty()
                 && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
             is_name || host.starts_with('[') && host.ends_with(']') && ip_address(host).is_some()
         };
-        (text.rsplit_once(':').filter(|(host, _)| is_host(host)))
-            .and_then(|(host, port)| {
-                Some(Self::Tcp {
-                    host: host.to_ascii_lowercase(),
-                    port: port.parse().ok().filter(|&port| port > 0)?,
-                })
-            })
-            .ok_or_else(|| value.must_be("a host and a port, as in \"device.example:502\""))
+        let (host, port) = text.rsplit_once(':').filter(|(host, _)| is_host(host))?;
+        let port = port.parse().ok().filter(|&port| port > 0)?;
+        Some(Self::Tcp { host: host.to_ascii_lowercase(), port })
     }
 
     /// The host, unless it is this machine's loopback.

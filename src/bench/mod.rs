@@ -1,5 +1,6 @@
 //! From a bench file to drivers: the lock, the safe state, the levels, and the handset with its rig.
 
+mod adapter_address;
 mod built_in;
 mod by_hand;
 mod check;
@@ -19,6 +20,7 @@ mod spec;
 mod ss;
 mod stop;
 
+pub use adapter_address::AdapterAddress;
 pub use built_in::DEFAULT_BENCH;
 pub use by_hand::{HandsetOperation, Operation};
 pub use check::check_file;

@@ -2,6 +2,7 @@
 
 mod at;
 mod check;
+mod check_adapter;
 mod compare;
 mod decode;
 mod doctor;
@@ -63,6 +64,8 @@ enum Command {
     Doctor(doctor::Args),
     /// Work a bench's power, key, SIM and levels by hand
     Rig(rig::Args),
+    /// Test an adapter against the remote SS protocol, and say what it got wrong
+    CheckAdapter(check_adapter::Args),
     /// Decode one GMM, MM or RR message from hex
     Decode(decode::Args),
     /// Send one AT command to a device, with no set-up
@@ -109,6 +112,7 @@ fn dispatch(command: Command) -> anyhow::Result<Exit> {
         Command::List(args) => list::run(&args),
         Command::Show(args) => show::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::CheckAdapter(args) => check_adapter::run(&args),
         Command::At(args) => at::run(&args),
         Command::Decode(args) => decode::run(&args),
         Command::Init(args) => init::run(&args),

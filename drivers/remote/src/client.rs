@@ -13,7 +13,7 @@ use crate::link::{Link, part_name};
 use crate::protocol::{Hello, Request, Simulation};
 
 /// A real cell may take this long to come up, however quick the adapter is otherwise.
-const CELL_START_LIMIT: Duration = Duration::from_secs(60);
+pub(crate) const CELL_START_LIMIT: Duration = Duration::from_secs(60);
 
 /// An SS behind an adapter. Events are stamped as they arrive.
 pub struct RemoteSs {

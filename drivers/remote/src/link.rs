@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use gmmbench_api::{BenchError, Connector, EventSender};
+use gmmbench_api::{BenchError, Connector, EventSender, Wire};
 use serde_json::Value;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::sync::{mpsc, oneshot};
@@ -15,7 +15,7 @@ use tokio::time::timeout;
 use crate::lines::{LineError, LineReader, printable, write_line};
 use crate::protocol::{Hello, HelloError, Report, Request, Trouble};
 
-const HELLO_LIMIT: Duration = Duration::from_secs(5);
+pub(crate) const HELLO_LIMIT: Duration = Duration::from_secs(5);
 const IS_IT_RUNNING: &str = "Check that the adapter is running, and see its log.";
 
 pub(crate) struct Link {
@@ -45,21 +45,19 @@ pub(crate) fn part_name(connector: &dyn Connector) -> String {
     format!("remote SS at {}", connector.name())
 }
 
+pub(crate) async fn connect(connector: &dyn Connector) -> Result<Box<dyn Wire>, BenchError> {
+    let cause = match timeout(HELLO_LIMIT, connector.connect()).await {
+        Ok(Ok(wire)) => return Ok(wire),
+        Ok(Err(error)) => error.cause,
+        Err(_) => format!("no connection within {} s", HELLO_LIMIT.as_secs()),
+    };
+    Err(BenchError::new(part_name(connector), cause, "Start the adapter, and check its address."))
+}
+
 impl Link {
     pub(crate) async fn open(connector: &dyn Connector) -> Result<(Self, Hello), BenchError> {
         let part = part_name(connector);
-        let unreachable =
-            |cause| BenchError::new(&part, cause, "Start the adapter, and check its address.");
-        let wire = match timeout(HELLO_LIMIT, connector.connect()).await {
-            Ok(opened) => opened.map_err(|error| unreachable(error.cause))?,
-            Err(_) => {
-                return Err(unreachable(format!(
-                    "no connection within {} s",
-                    HELLO_LIMIT.as_secs()
-                )));
-            }
-        };
-        let (source, sink) = tokio::io::split(wire);
+        let (source, sink) = tokio::io::split(connect(connector).await?);
         let mut lines = LineReader::new(source);
         let hello = greeting(&part, &mut lines).await?;
 

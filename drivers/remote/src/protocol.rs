@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use crate::lines::{LineError, printable};
 
 const PROTOCOL: &str = "gmmbench-ss";
-const VERSION: u64 = 1;
+pub(crate) const VERSION: u64 = 1;
 const MOST_RADIOS: usize = 64;
 
 /// An adapter's statement that no radio is behind it.

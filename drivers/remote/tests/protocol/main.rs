@@ -1,7 +1,9 @@
 //! Each end of the protocol against literal lines from the other.
 #![cfg(test)]
 
+mod checker;
 mod client;
+mod flawed;
 mod server;
 
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, DuplexStream};
