@@ -19,7 +19,8 @@ pub use levels::Levels;
 pub use pics::{Band, DeclaredCapabilities, Pics, PicsError, PicsFlag, Release};
 pub use ss::{
     Capabilities, Cell, CellId, Command, ConnectionId, Domain, Event, EventSender, Events, Nmo,
-    Observation, Rat, Stimulus, SystemSimulator, TimedEvent, event_channel,
+    Observation, Rat, SimKeys, Stimulus, SystemSimulator, Technology, TimedEvent, TimerRange,
+    event_channel,
 };
 pub use trace::{Carrier, Flow, Phase, StepOutcome, TraceEntry, TraceEvent, Tracer};
 

@@ -1,5 +1,7 @@
 //! What the engine asks of an SS. The serde form is part of the remote protocol.
 
+use std::fmt;
+
 use gmmbench_wire::{Imsi, Tlli, Tmsi};
 use serde::{Deserialize, Serialize};
 
@@ -50,4 +52,29 @@ pub enum Command {
         #[serde(with = "hex")]
         message: Vec<u8>,
     },
+    /// Tells an SS that answers by itself the one SIM to serve, before any cell is on. It must log no key.
+    Serve { imsi: Imsi, keys: SimKeys },
+}
+
+/// The secret of a test SIM. `Debug` does not show it.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "algorithm", rename_all = "snake_case")]
+pub enum SimKeys {
+    /// The test algorithm of TS 34.108 8.1.2.
+    Test {
+        #[serde(with = "hex")]
+        k: [u8; 16],
+    },
+    Milenage {
+        #[serde(with = "hex")]
+        k: [u8; 16],
+        #[serde(with = "hex")]
+        opc: [u8; 16],
+    },
+}
+
+impl fmt::Debug for SimKeys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SimKeys").finish_non_exhaustive()
+    }
 }

@@ -45,6 +45,12 @@ pub enum Event {
     IntegrityStarted { cell: CellId, connection: ConnectionId, domain: Domain },
     /// A connection is over. `confirmed` says that the handset answered the release, and did not just fall silent.
     Released { cell: CellId, connection: ConnectionId, confirmed: bool },
+    /// An SS that gives no octets saw an uplink message, named as in TS 24.008. It need not see each one.
+    Seen { cell: CellId, name: String },
+    /// An SS that answers by itself has sent an answer, named as in TS 24.008.
+    Answered { cell: CellId, name: String },
+    /// Such an SS has learnt the IMSI of the handset that it last dealt with on the cell.
+    Identified { cell: CellId, is_test_sim: bool },
 }
 
 /// An [`Event`] with the bench time at which the driver learnt of it.

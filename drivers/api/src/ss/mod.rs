@@ -9,9 +9,9 @@ mod command;
 mod event;
 
 use async_trait::async_trait;
-pub use capabilities::{Capabilities, Observation, Stimulus};
+pub use capabilities::{Capabilities, Observation, Stimulus, Technology, TimerRange};
 pub use cell::{Cell, CellId, ConnectionId, Domain, Nmo, Rat};
-pub use command::Command;
+pub use command::{Command, SimKeys};
 pub use event::{Event, EventSender, Events, TimedEvent, event_channel};
 
 use crate::BenchError;
