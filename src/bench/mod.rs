@@ -25,7 +25,10 @@ pub use built_in::DEFAULT_BENCH;
 pub use by_hand::{HandsetOperation, Operation};
 pub use check::check_file;
 pub use examine::{Abilities, Finding};
-pub use file::HandsetSpec;
+pub use file::{HandsetSpec, TOP_SPEED};
+#[cfg(test)]
+pub use lab::{Damage, LabDevice};
+pub use lab::{Equipment, LabSetup, WiredLab};
 pub use open::{Bench, BenchHandset};
 pub use spec::{BenchSpec, Options};
 pub use stop::stop_signal;

@@ -7,7 +7,7 @@ use gmmbench_at::SerialConnector;
 use gmmbench_rig::TcpConnector;
 
 use super::endpoint::Endpoint;
-use super::lab::Lab;
+use super::lab::{Lab, LabDevice};
 use super::operator::Operator;
 
 const PIPE_CAPACITY: usize = 64 * 1024;
@@ -49,18 +49,13 @@ impl Connector for Pipe {
     }
 
     async fn connect(&self) -> Result<Box<dyn Wire>, BenchError> {
+        let Some((lab, device)) = self.lab.as_ref().zip(LabDevice::named(&self.device)) else {
+            let remedy = "Give the bench by its name, as in `--bench virtual`.";
+            return Err(BenchError::new(self.name(), "only a built-in bench has pipes", remedy));
+        };
         let (near, far) = tokio::io::duplex(PIPE_CAPACITY);
-        match &self.lab {
-            Some(lab) if lab.plug_in(&self.device, Box::new(far)) => Ok(Box::new(near)),
-            Some(_) => {
-                Err(BenchError::new(self.name(), "its wire is cut", "Open the bench again."))
-            }
-            None => Err(BenchError::new(
-                self.name(),
-                "only a built-in bench has pipes",
-                "Give the bench by its name, as in `--bench virtual`.",
-            )),
-        }
+        lab.plug_in(device, Box::new(far));
+        Ok(Box::new(near))
     }
 
     fn is_present(&self) -> bool {

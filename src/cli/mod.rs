@@ -15,6 +15,7 @@ mod resume;
 mod rig;
 mod run;
 mod show;
+mod sim;
 mod store;
 mod trace;
 
@@ -66,6 +67,8 @@ enum Command {
     Rig(rig::Args),
     /// Test an adapter against the remote SS protocol, and say what it got wrong
     CheckAdapter(check_adapter::Args),
+    /// Serve a simulated lab on pseudo-terminals and loopback ports
+    Sim(sim::Args),
     /// Decode one GMM, MM or RR message from hex
     Decode(decode::Args),
     /// Send one AT command to a device, with no set-up
@@ -117,6 +120,7 @@ fn dispatch(command: Command) -> anyhow::Result<Exit> {
         Command::Decode(args) => decode::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Doctor(args) => doctor::run(&args),
+        Command::Sim(args) => sim::run(&args),
         Command::Rig(args) => rig::run(&args),
         Command::History(args) => history::run(&args),
         Command::Report(args) => report::run(&args),

@@ -7,10 +7,12 @@ pub mod instruments;
 
 mod air;
 mod handset;
+mod modules;
 mod radio;
 mod um;
 
 pub use air::{Air, SimulatedSs};
-pub use handset::{Fault, HandsetSpec, SimulatedHandset, UnknownFault, pics_of};
+pub use handset::{Fault, HandsetSpec, PowerState, SimulatedHandset, UnknownFault, pics_of};
+pub use modules::Module;
 pub use radio::Antenna;
 pub use um::{UmCarrier, VirtualUm};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{Action, BenchError, Outcome};
+use gmmbench_api::{Action, BenchError, Outcome, PicsFlag};
 use gmmbench_rig::Role;
 
 use super::{POWER_LINES, WiredHandset, lock};
@@ -27,12 +27,17 @@ impl WiredHandset {
         std::mem::replace(&mut self.state().power, power)
     }
 
+    /// A key line is of no use on a handset that has no button and starts by itself.
+    fn has_key(&self) -> bool {
+        self.rig.has(Role::Key) && (self.pics.has(PicsFlag::OnOff) || !self.starts_with_supply)
+    }
+
     pub(super) fn start_key(&self) -> Option<Duration> {
-        self.profile().key.on.filter(|_| self.rig.has(Role::Key))
+        self.profile().key.on.filter(|_| self.has_key())
     }
 
     fn stop_key(&self) -> Option<Duration> {
-        self.profile().key.off.filter(|_| self.rig.has(Role::Key))
+        self.profile().key.off.filter(|_| self.has_key())
     }
 
     pub(super) fn can_switch_off(&self) -> bool {
@@ -188,6 +193,7 @@ impl WiredHandset {
         if is_on {
             match self.shut_down().await {
                 Ok(Outcome::Done) => {}
+                Ok(Outcome::Refused(_)) if !self.pics.has(PicsFlag::OnOff) => {}
                 Ok(Outcome::Refused(cause)) | Err(BenchError { cause, .. }) => {
                     self.tracer.note(format!(
                         "The handset did not switch off in order, so its power is cut: {cause}."

@@ -1,41 +1,159 @@
-//! The simulated lab on the far side of the wires. It has no devices yet.
+//! The simulated lab on the far side of the wires: a handset, its relays and supply, an attenuator and an SS.
+
+#[cfg(test)]
+mod damage;
+mod setup;
+mod wired;
 
 use std::sync::Arc;
 
-use gmmbench_api::{Clock, Pics, Wire};
+use gmmbench_api::{Clock, Wire};
+use gmmbench_remote::Simulation;
+use gmmbench_sim::instruments::{
+    BenchSupply, LcusBoard, MiniCircuitsAttenuator, ModbusBoard, ModbusFraming, NumatoBoard,
+};
+use gmmbench_sim::{Air, Module, SimulatedHandset, SimulatedSs};
+use tokio::sync::Mutex;
 
-use super::Options;
-use crate::settings::{FileError, Pixit};
+#[cfg(test)]
+pub use damage::Damage;
+use setup::RelayKind;
+pub use setup::{Behaviour, Equipment, LabSetup};
+pub use wired::WiredLab;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Behaviour;
+const RELAYS: u16 = 8;
+const SUPPLY_RELAY: u16 = 1;
+const KEY_RELAY: u16 = 2;
+const SIM_RELAY: u16 = 3;
+const SUPPLY_OUTPUT: u16 = 1;
 
-impl Behaviour {
-    pub fn new(_: &Options) -> Result<Self, FileError> {
-        Ok(Self)
-    }
+/// A device of the lab that a wire can lead to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LabDevice {
+    Handset,
+    Relays,
+    Supply,
+    Attenuator,
+    Ss,
+}
 
-    pub fn pics(self) -> Pics {
-        Pics::default()
+impl LabDevice {
+    /// By the name of its pipe in a built-in bench.
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "handset" => Some(Self::Handset),
+            "relays" => Some(Self::Relays),
+            "attenuator" => Some(Self::Attenuator),
+            "ss" => Some(Self::Ss),
+            _ => None,
+        }
     }
 }
 
-pub struct LabSetup;
-
-impl LabSetup {
-    pub fn new(_: Pics, _: Pixit, _: Behaviour) -> Self {
-        Self
-    }
+pub struct Lab {
+    clock: Clock,
+    handset: SimulatedHandset,
+    module: Module,
+    relays: RelayBoard,
+    supply: Option<BenchSupply>,
+    attenuator: MiniCircuitsAttenuator,
+    /// It serves one bench at a time, since a bench that leaves takes the cells with it.
+    ss: Mutex<Arc<SimulatedSs>>,
+    #[cfg(test)]
+    damage: damage::Wires,
 }
 
-pub struct Lab;
+enum RelayBoard {
+    Modbus(ModbusBoard),
+    Numato(NumatoBoard),
+    Lcus(LcusBoard),
+}
 
 impl Lab {
-    pub fn start(_: Clock, _: &LabSetup) -> Arc<Self> {
-        Arc::new(Self)
+    /// Starts it on the current runtime, with every relay at rest.
+    pub fn start(clock: Clock, setup: &LabSetup) -> Arc<Self> {
+        let Equipment { relays, supply, module } = setup.equipment;
+        let (air, antenna) = Air::start(clock, Air::DEFAULT_RADIOS);
+        let handset = SimulatedHandset::start(clock, setup.handset.clone(), antenna);
+        handset.set_sim(false);
+        let ss = Mutex::new(Arc::new(air.ss()));
+        (0..Air::DEFAULT_RADIOS)
+            .for_each(|radio| air.set_attenuation(radio, MiniCircuitsAttenuator::MAX_DB));
+        let attenuator = MiniCircuitsAttenuator::four_channels(move |channel, db| {
+            air.set_attenuation(usize::from(channel) - 1, db)
+        });
+        Arc::new(Self {
+            clock,
+            module: module.into(),
+            relays: RelayBoard::new(relays, handset.clone(), supply.is_none()),
+            supply: supply.map(|maker| {
+                let (fed, measured) = (handset.clone(), handset.clone());
+                let switch = move |output, on| {
+                    if output == SUPPLY_OUTPUT {
+                        fed.set_supply(on);
+                    }
+                };
+                BenchSupply::new(maker.into(), switch, move |output| {
+                    if output == SUPPLY_OUTPUT { measured.supply_current() } else { 0.0 }
+                })
+            }),
+            handset,
+            attenuator,
+            ss,
+            #[cfg(test)]
+            damage: damage::Wires::default(),
+        })
     }
 
-    pub fn plug_in(&self, _device: &str, _: Box<dyn Wire>) -> bool {
-        false
+    /// Has `device` answer on `wire` from now on.
+    pub fn plug_in(self: &Arc<Self>, device: LabDevice, wire: Box<dyn Wire>) {
+        #[cfg(test)]
+        let wire = self.damage.interpose(device, wire);
+        let lab = self.clone();
+        tokio::spawn(async move { lab.serve(device, wire).await });
+    }
+
+    async fn serve(&self, device: LabDevice, wire: Box<dyn Wire>) {
+        match (device, &self.relays) {
+            (LabDevice::Handset, _) => self.module.serve(&self.handset, self.clock, wire).await,
+            (LabDevice::Relays, RelayBoard::Modbus(board)) => board.serve(wire).await,
+            (LabDevice::Relays, RelayBoard::Numato(board)) => board.serve(wire).await,
+            (LabDevice::Relays, RelayBoard::Lcus(board)) => board.serve(wire).await,
+            (LabDevice::Attenuator, _) => self.attenuator.serve(wire).await,
+            (LabDevice::Supply, _) => {
+                if let Some(supply) = &self.supply {
+                    supply.serve(wire).await;
+                }
+            }
+            (LabDevice::Ss, _) => {
+                let (ss, simulation) =
+                    (self.ss.lock().await, Simulation { speed: self.clock.speed() });
+                if let Err(error) = gmmbench_remote::serve(ss.clone(), wire, Some(simulation)).await
+                {
+                    tracing::warn!("{error}");
+                }
+            }
+        }
+    }
+}
+
+impl RelayBoard {
+    fn new(kind: RelayKind, handset: SimulatedHandset, switches_supply: bool) -> Self {
+        let contacts = move |relay, closed| match relay {
+            SUPPLY_RELAY if switches_supply => handset.set_supply(closed),
+            KEY_RELAY => handset.set_key(closed),
+            SIM_RELAY => handset.set_sim(closed),
+            _ => {}
+        };
+        match kind {
+            RelayKind::ModbusRtu | RelayKind::ModbusRtuOverTcp => {
+                Self::Modbus(ModbusBoard::new(ModbusFraming::Rtu, RELAYS, contacts))
+            }
+            RelayKind::ModbusTcp => {
+                Self::Modbus(ModbusBoard::new(ModbusFraming::Tcp, RELAYS, contacts))
+            }
+            RelayKind::Numato => Self::Numato(NumatoBoard::new(RELAYS, contacts)),
+            RelayKind::Lcus => Self::Lcus(LcusBoard::new(RELAYS, contacts)),
+        }
     }
 }

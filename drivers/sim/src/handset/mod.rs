@@ -56,6 +56,14 @@ impl Default for HandsetSpec {
     }
 }
 
+/// What a handset's supply current shows. It is on from the start of its boot.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum PowerState {
+    Unpowered,
+    Off,
+    On,
+}
+
 /// A handle on the wires of a simulated handset, which lasts as long as any handle on it.
 #[derive(Debug, Clone)]
 pub struct SimulatedHandset {
@@ -88,6 +96,21 @@ impl SimulatedHandset {
     /// What it draws from its supply, in amperes: 0.1 mA while it is off, and 30 mA or more while it is on.
     pub fn supply_current(&self) -> f64 {
         *self.amperes.borrow()
+    }
+
+    /// Returns its state as soon as that is a `wanted` one.
+    pub async fn wait_for_power(&self, wanted: impl Fn(PowerState) -> bool) -> PowerState {
+        let state = |amperes: f64| match amperes {
+            ..=0.0 => PowerState::Unpowered,
+            ..0.001 => PowerState::Off,
+            _ => PowerState::On,
+        };
+        let found =
+            self.amperes.clone().wait_for(|&now| wanted(state(now))).await.map(|now| state(*now));
+        match found {
+            Ok(state) => state,
+            Err(_) => std::future::pending().await,
+        }
     }
 
     /// Serves AT commands on `wire` until that closes or a later call replaces it.
