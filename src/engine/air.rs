@@ -28,6 +28,8 @@ pub struct Air {
     pub unsent_page: Option<(CellId, Domain, Tmsi)>,
     /// When the handset last had something to send or receive.
     pub last_traffic: Duration,
+    pub last_sent: Duration,
+    pub last_release: Duration,
     /// The time of the latest event.
     pub heard_until: Duration,
 }
@@ -67,6 +69,8 @@ impl Air {
             rrc_steps: VecDeque::new(),
             unsent_page: None,
             last_traffic: Duration::ZERO,
+            last_sent: Duration::ZERO,
+            last_release: Duration::ZERO,
             heard_until: Duration::ZERO,
         }
     }
@@ -141,7 +145,7 @@ impl Session<'_> {
                 )?;
             }
             Event::Released { cell, connection, confirmed } => {
-                self.air.last_traffic = at;
+                (self.air.last_traffic, self.air.last_release) = (at, at);
                 if self
                     .air
                     .connections
@@ -302,7 +306,7 @@ impl Session<'_> {
     async fn transmit(&mut self, route: Route, packet: Packet, command: Command) -> Flow<()> {
         let at = self.clock.now();
         self.stage.ss.execute(command).await?;
-        self.air.last_traffic = at;
+        (self.air.last_traffic, self.air.last_sent) = (at, at);
         self.trace_packet(at, route.cell, packet)
     }
 

@@ -9,7 +9,7 @@ use gmmbench_wire::{Direction, Message, ServiceType, SmCause};
 use super::Session;
 use super::stop::{Flow, Stop};
 use super::uplink::{Content, Link, Route, Uplink};
-use crate::procedure::{Act, CellSetting, Expected, Forbidden, UplinkName};
+use crate::procedure::{Act, Expected, Forbidden, UplinkName};
 
 /// How long a connection that the handset asked for is kept for the request that it came to make.
 const ERRAND_TIME: Duration = Duration::from_secs(5);
@@ -200,9 +200,9 @@ impl Session<'_> {
     pub(super) fn unexpected(&self, uplink: &Uplink) -> Stop {
         let seen = self.describe(uplink);
         match self.cells.get(uplink.route.cell) {
-            Ok(site) if site.setting == CellSetting::OutOfReach && uplink.at >= site.set_at => {
+            Ok(site) if !site.is_suitable() && uplink.at >= site.set_at => {
                 Stop::inconclusive(format!(
-                    "the handset still had coverage at full attenuation, and sent {seen}. Check the shielding"
+                    "the handset still had coverage on a cell that was set too weak for it, and sent {seen}. Check the shielding and the path loss"
                 ))
             }
             Ok(site) if self.subscriber.is_forbidden(site.broadcast.rai.lai) => {

@@ -30,6 +30,17 @@ pub struct Site {
     pub set_at: Duration,
 }
 
+impl Site {
+    /// Whether a handset may camp on it as it is set.
+    pub fn is_suitable(&self) -> bool {
+        match self.setting {
+            CellSetting::On => true,
+            CellSetting::Level(dbm) => dbm >= self.broadcast.min_level_dbm.into(),
+            CellSetting::Off | CellSetting::OutOfReach => false,
+        }
+    }
+}
+
 impl Cells {
     pub fn new(script: &Script, stage: &Stage) -> Self {
         // With IMSI attach required and outside mode I, a handset in mode A or B always makes a location update.

@@ -19,7 +19,7 @@ use crate::procedure::{
 
 /// How long an access attempt may take to turn into a message.
 pub const ACCESS_TIME: Duration = Duration::from_secs(5);
-/// The time that a handset is given after any traffic to return to its paging channel.
+/// The time that a handset is given after any traffic to return to the common channels.
 const RETURN_TO_IDLE: Duration = Duration::from_secs(2);
 /// How long the SS may hold a page back.
 const PAGE_TIME: Duration = Duration::from_secs(20);
@@ -27,8 +27,14 @@ const PAGE_TIME: Duration = Duration::from_secs(20);
 impl Session<'_> {
     pub(super) async fn send_row(&mut self, downlink: &Downlink, cell: CellId) -> Flow<Settled> {
         if self.packet_route(cell)?.connection().is_none() {
-            // A handset in mode B hears no LLC frame while it has an RR connection.
+            // A handset in mode B hears no LLC frame while it has an RR connection, nor just after.
             self.await_idle_handset().await?;
+            self.wait_for(|session| session.air.last_release + RETURN_TO_IDLE, |_| false).await?;
+            if downlink.is_reject() && !self.air.connections.is_empty() {
+                return Err(Stop::inconclusive(
+                    "the handset had an RR connection, so it could not have heard the reject",
+                ));
+            }
         }
         self.refuse_unexpected()?;
         let route = self.packet_route(cell)?;

@@ -92,9 +92,8 @@ impl Session<'_> {
                 return self.refuse_unexpected().map(|()| Settled::Later);
             };
             if self.cells.get(cell)?.broadcast.nmo == Nmo::I {
-                return Ok(Settled::Now(
-                    StepOutcome::Waived,
-                    "the attach came first, and does this work in mode I".to_owned(),
+                return Ok(self.waive(
+                    "the attach came first, which in mode I updates the location too".to_owned(),
                 ));
             }
             if !self.next_downlink().is_some_and(|message| message.is_reject()) {
@@ -108,15 +107,16 @@ impl Session<'_> {
         }
         Ok(match self.updates.done.get(&row) {
             Some(seen) => Settled::held(seen),
-            None => {
-                let seen = format!(
-                    "no location update began within {} of the attach",
-                    span_in_words(REJECT_HOLD)
-                );
-                self.remark(format!("waived, as {seen}"));
-                Settled::Now(StepOutcome::Waived, seen)
-            }
+            None => self.waive(format!(
+                "no location update began within {} of the attach",
+                span_in_words(REJECT_HOLD)
+            )),
         })
+    }
+
+    fn waive(&mut self, why: String) -> Settled {
+        self.remark(format!("waived, as {why}"));
+        Settled::Now(StepOutcome::Waived, why)
     }
 
     /// Waits for an update that the handset put behind its attach.

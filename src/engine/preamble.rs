@@ -1,23 +1,25 @@
 //! Brings a handset with any SIM history to a procedure's initial conditions, by signalling alone.
 //!
-//! The handset registers on a cell in the wanted area, and is given its identities. The network then detaches it, which
-//! leaves the signature in place (TS 24.008 4.7.1.3), or with cause #7 deletes all that GMM holds. The handset's
-//! acknowledgements confirm each part.
+//! The handset registers on a cell in the wanted area, is given its identities, and acknowledges them. What follows depends
+//! on what it must hold when it is switched off:
+//!
+//! - No P-TMSI: the network detaches it with cause #7, which deletes all that GMM holds.
+//! - A P-TMSI: nothing more.
+//! - A signature too, which the handset's own detach would use up (TS 24.008 4.7.1.3): the network requires a new attach, and
+//!   rejects it with a passing cause. That leaves the handset detached, and its request shows what it holds.
 
-use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat, Release};
-use gmmbench_wire::GmmCause;
+use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat};
+use gmmbench_wire::{GmmCause, Message};
 
 use super::Session;
 use super::cells::PREAMBLE_CELL;
 use super::steps::Rows;
 use super::stop::Flow;
+use super::uplink::Uplink;
 use crate::procedure::{
-    Accept, Act, CellSetting, ConnectionAction, Downlink, Expected, InitialState,
-    NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
+    Accept, Act, CellSetting, Check, ConnectionAction, Downlink, Expected, IdentitySymbol,
+    InitialState, NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
 };
-
-/// The first release that is taken to keep its signature over a detach by the network.
-const KEEPS_SIGNATURE: Release = Release::Rel6;
 
 /// The settings that the preamble makes on `handset`. One that nobody can make is left out where it changes nothing.
 pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode) -> Vec<Action> {
@@ -61,23 +63,19 @@ impl Session<'_> {
             self.perform(Action::SelectAutomatically).await?;
         }
 
-        self.run_rows(Rows::of_preamble(&detachment(&script.start))).await?;
-        self.switch_off_for_steps().await?;
-        for cell in &script.cells {
-            self.set_cell(&cell.name, cell.starts).await?;
-        }
-        Ok(())
-    }
-
-    async fn switch_off_for_steps(&mut self) -> Flow<()> {
-        if let Some(action) = UserAction::SwitchOff.for_pics(&self.stage.pics) {
+        self.run_rows(Rows::of_preamble(&conclusion(&script.start))).await?;
+        let showed_signature = self.rows.last_uplink().and_then(Uplink::message).is_some_and(
+            |message| matches!(message, Message::AttachRequest(request) if request.ptmsi_signature.is_some()));
+        if let Some(action) = UserAction::SwitchOff.for_pics(&stage.pics) {
             self.perform(action).await?;
         }
         self.set_cell(PREAMBLE_CELL, CellSetting::Off).await?;
-        // A handset that has begun another attach or a detach meanwhile has used its signature up.
-        self.subscriber.signature_in_doubt =
-            self.stage.pics.release < KEEPS_SIGNATURE || !self.inbox.is_empty();
+        self.subscriber.signature_in_doubt = !showed_signature || !self.inbox.is_empty();
         self.inbox.clear();
+
+        for cell in &script.cells {
+            self.set_cell(&cell.name, cell.starts).await?;
+        }
         Ok(())
     }
 }
@@ -122,14 +120,28 @@ fn registration(wanted: &InitialState, mode: Mode) -> Vec<Step> {
     ])
 }
 
-fn detachment(wanted: &InitialState) -> Vec<Step> {
-    let cause = wanted.ptmsi.is_none().then_some(GmmCause::GprsNotAllowed.code());
-    rows([
-        Some(Act::Send(Downlink::DetachRequest {
-            kind: NetworkDetachKind::ReattachNotRequired,
-            cause,
-        })),
-        expect(UplinkName::DetachAccept),
-        Some(Act::Connection(ConnectionAction::Release)),
-    ])
+fn conclusion(wanted: &InitialState) -> Vec<Step> {
+    let detach = |kind, cause| Some(Act::Send(Downlink::DetachRequest { kind, cause }));
+    let release = Some(Act::Connection(ConnectionAction::Release));
+    match (wanted.ptmsi, wanted.signature) {
+        (None, _) => rows([
+            detach(NetworkDetachKind::ReattachNotRequired, Some(GmmCause::GprsNotAllowed.code())),
+            expect(UplinkName::DetachAccept),
+            release,
+        ]),
+        (Some(_), None) => rows([release]),
+        (Some(ptmsi), Some(_)) => {
+            let checks = vec![Check::Identity(IdentitySymbol::Ptmsi(ptmsi))];
+            let what = Expected::Message { name: UplinkName::AttachRequest, checks };
+            rows([
+                detach(NetworkDetachKind::ReattachRequired, None),
+                expect(UplinkName::DetachAccept),
+                Some(Act::Expect { what, within: Within::ResponseTime }),
+                Some(Act::Send(Downlink::AttachReject { cause: GmmCause::NetworkFailure.code() })),
+                release,
+                // With no cell it makes no further attempt, the fifth of which would delete its identities.
+                Some(Act::Set(vec![(PREAMBLE_CELL.to_owned(), CellSetting::Off)])),
+            ])
+        }
+    }
 }

@@ -41,7 +41,12 @@ impl Session<'_> {
 
     pub(super) async fn prove_all_was_well(&mut self) -> Flow<()> {
         self.prove_alive().await?;
-        self.check_bench().await
+        self.check_bench().await?;
+        if self.rows.has_judged {
+            Ok(())
+        } else {
+            Err(Stop::inconclusive("no step that checks the handset applied"))
+        }
     }
 
     /// A failure stands only if the bench is sound, and the handset neither dead nor restarted.
@@ -53,10 +58,8 @@ impl Session<'_> {
         self.inbox.clear();
         let doubt = async {
             self.check_bench().await?;
-            if stop.by_absence {
-                self.await_free_port().await?;
-            }
-            if self.user.power == Power::On && !self.user.is_busy() {
+            self.await_free_port().await?;
+            if self.user.power == Power::On {
                 self.ask_status().await?;
             }
             Ok::<_, Stop>(())

@@ -15,13 +15,13 @@ const RETRY_TIMER: Duration = Duration::from_secs(15);
 /// The timer starts before the first request has won a channel, so a repeat can follow sooner than it says.
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(10);
 /// The handset gives up at the expiry that follows this many.
-const MOST_SENDINGS: usize = 5;
+const MOST_SENDINGS: u32 = 5;
 /// A repeat that comes this soon after the answer was on its way before the answer arrived.
 const CROSSING_TIME: Duration = Duration::from_secs(2);
 
 pub struct OpenRequest {
     latest: Uplink,
-    sendings: usize,
+    sendings: u32,
     answer: Option<Answer>,
     /// An RR connection has come between, after which a handset in mode B may start afresh.
     interrupted: bool,
@@ -56,7 +56,9 @@ impl OpenRequest {
 
     fn is_repeated_by(&self, uplink: &Uplink) -> bool {
         let interval = uplink.at.saturating_sub(self.latest.at);
-        let on_time = self.interrupted || (SHORTEST_INTERVAL..2 * RETRY_TIMER).contains(&interval);
+        // Repeats can be lost on a weak cell. But the same request long after its answer is a new one.
+        let longest = RETRY_TIMER * if self.answer.is_some() { 2 } else { MOST_SENDINGS };
+        let on_time = self.interrupted || (SHORTEST_INTERVAL..longest).contains(&interval);
         on_time
             && uplink.route.cell == self.latest.route.cell
             && essence(uplink) == essence(&self.latest)
@@ -64,9 +66,10 @@ impl OpenRequest {
 
     /// The stop for a handset that was left unanswered until it gave up, at `at` or before, short of reaching `cell`.
     pub fn given_up_before(&self, at: Duration, cell: CellId) -> Option<Stop> {
-        let given_up = self.answer.is_none()
-            && self.sendings >= MOST_SENDINGS
-            && at >= self.latest.at + RETRY_TIMER.mul_f64(1.0 - TOLERANCE);
+        let expiries_left = MOST_SENDINGS.saturating_sub(self.sendings) + 1;
+        let gives_up_at = self.latest.at + (RETRY_TIMER * expiries_left).mul_f64(1.0 - TOLERANCE);
+        // A handset that never repeated itself shows no sign of having run the timer.
+        let given_up = self.answer.is_none() && self.sendings > 1 && at >= gives_up_at;
         (given_up && self.latest.route.cell != cell).then(|| {
             let name = self.latest.content.name();
             Stop::inconclusive(format!("the handset gave up its {name} after {MOST_SENDINGS} sendings, before it changed cell"))
@@ -107,8 +110,10 @@ impl Session<'_> {
             }
             answer => answer.as_ref().map(|answer| answer.message.clone()),
         };
-        (request.latest, request.sendings, request.interrupted) =
-            (uplink.clone(), request.sendings + 1, false);
+        let expiries =
+            uplink.at.saturating_sub(request.latest.at).div_duration_f64(RETRY_TIMER).round();
+        request.sendings += (expiries as u32).max(1);
+        (request.latest, request.interrupted) = (uplink.clone(), false);
         self.rows.set_aside.push(format!("{} again", uplink.content.name()));
         self.stage.tracer.note(format!("the handset repeated its {}", uplink.content.name()));
         if let Some(answer) = lost_answer {

@@ -10,8 +10,12 @@ use super::Session;
 use super::location_update::Updates;
 use super::stop::{Flow, Stop};
 use super::uplink::Uplink;
+use super::user::Power;
 use crate::outcome::Judgement;
 use crate::procedure::{Act, Downlink, Step};
+
+/// The time that a message is given to reach the handset before its cell is changed.
+const DELIVERY_TIME: Duration = Duration::from_secs(2);
 
 /// The rows being run, and how far they have got.
 #[derive(Default)]
@@ -20,6 +24,8 @@ pub struct Rows {
     position: usize,
     /// These are the procedure's own, and not the preamble's.
     pub is_table: bool,
+    /// A row that checks the handset has held.
+    pub has_judged: bool,
     /// The uplink that each row took.
     uplinks: BTreeMap<usize, Uplink>,
     /// The start of the stimulus that the next expectation or silence is about.
@@ -123,10 +129,21 @@ impl Session<'_> {
 
     async fn run_row(&mut self, row: usize, step: &Step) -> Flow<Settled> {
         let cell = self.cells.id_of(&step.cell);
+        // The loader cannot rule these out, as rows may depend on the PICS.
+        if step.act.judges() && !self.cells.get(cell)?.is_suitable() {
+            return Err(Stop::inconclusive(format!(
+                "cell {} is off or too weak, so this step can show nothing",
+                step.cell
+            )));
+        }
+        if matches!(step.act, Act::Silence { .. }) && self.user.power != Power::On {
+            return Err(Stop::inconclusive("the handset is off, so its silence shows nothing"));
+        }
         match &step.act {
             Act::Note(_) => Ok(Settled::held("")),
             Act::Set(settings) => {
                 self.settle_handset().await?;
+                self.wait_for(|session| session.air.last_sent + DELIVERY_TIME, |_| false).await?;
                 self.rows.cells_changed_at = self.clock.now();
                 self.camping.search_starts(self.clock.now());
                 for (name, setting) in settings {
@@ -156,7 +173,8 @@ impl Session<'_> {
         }
     }
 
-    pub(super) fn end_row(&self, row: usize, outcome: StepOutcome, seen: String) {
+    pub(super) fn end_row(&mut self, row: usize, outcome: StepOutcome, seen: String) {
+        self.rows.has_judged |= outcome == StepOutcome::Held && self.rows.steps[row].act.judges();
         if let Some(step) = self.rows.get(row).filter(|_| self.rows.is_table) {
             let (step, expected) = (step.number.clone(), step.act.to_string());
             self.stage.tracer.record(TraceEvent::StepEnded { step, outcome, expected, seen });

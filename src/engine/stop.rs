@@ -15,7 +15,7 @@ pub struct Stop {
     pub expected: Option<String>,
     /// The row to blame, where it is not the current one.
     pub row: Option<usize>,
-    /// It rests on something that did not come, which a dead handset would explain as well.
+    /// It rests on something that did not come.
     pub by_absence: bool,
 }
 

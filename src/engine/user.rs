@@ -55,6 +55,11 @@ impl Pending {
         )
     }
 
+    /// The operator's time, and the time that it takes to make sure that a handset is off, are the bench's own.
+    fn suspends_limit(self) -> bool {
+        self.by_operator || matches!(self.action, Action::SwitchOff | Action::RemovePower)
+    }
+
     /// No response time runs until it has ended.
     fn holds_the_clock(self) -> bool {
         self.by_operator || !self.is_request()
@@ -70,8 +75,9 @@ impl User {
         !self.pending.is_some_and(Pending::holds_the_clock)
     }
 
-    pub fn awaits_operator(&self) -> bool {
-        self.pending.is_some_and(|pending| pending.by_operator)
+    /// Whether the maximum duration stands still.
+    pub fn suspends_limit(&self) -> bool {
+        self.pending.is_some_and(Pending::suspends_limit)
     }
 }
 
@@ -144,7 +150,7 @@ impl Session<'_> {
         let (Some(pending), now) = (self.user.pending.take(), self.clock.now()) else {
             return Ok(());
         };
-        if pending.by_operator {
+        if pending.suspends_limit() {
             self.limit = self.limit.map(|limit| limit + (now - pending.started));
         }
         if pending.holds_the_clock() {

@@ -36,7 +36,7 @@ impl Session<'_> {
             }
             let (deadline, limit) = (
                 deadline(self),
-                self.limit.filter(|_| !self.user.awaits_operator()).unwrap_or(NEVER),
+                self.limit.filter(|_| !self.user.suspends_limit()).unwrap_or(NEVER),
             );
             // An SS that never pauses must not hold a wait open.
             let watched_until = if expired { self.clock.now() } else { self.air.heard_until };

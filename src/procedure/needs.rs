@@ -72,6 +72,15 @@ impl Script {
             }
             needs.stimuli.extend(step.act.stimulus());
             needs.observations.extend(step.act.observations());
+            // Any LLC frame restarts the timers.
+            let follows_timers = matches!(
+                step.act,
+                Act::Expect { within: Within::PeriodicTimer, .. }
+                    | Act::Wait { until: Some(_), .. }
+            );
+            if follows_timers && self.rat == Rat::Gsm {
+                needs.observations.insert(Observation::LlcFrames);
+            }
         }
         needs
     }

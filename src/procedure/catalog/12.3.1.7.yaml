@@ -11,7 +11,7 @@ handset: { holds: [IMSI], area: RAI-1 }
 deviations:
   - The clause states no maximum duration. It is given 5 min.
   - The RRC connection is released before the pages of steps 9 and 17, which a connected handset would not hear.
-  - Integrity protection is started before the accept of step 15, which a conforming handset would otherwise ignore (TS 24.008 4.1.1.1.1).
+  - Authentication and integrity protection come before the accept of step 15, which a conforming handset would otherwise ignore (TS 24.008 4.1.1.1.1).
   - The RRC steps are events that the SS reports. Their contents are not checked.
 steps:
   - { step: 1, cell: A, handset: set mode }

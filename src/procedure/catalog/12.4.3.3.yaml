@@ -13,7 +13,7 @@ deviations:
   - The clause states no maximum duration. It is given 15 min.
   - The preamble assigns TMSI-1, which the TMSI status of step 12 needs.
   - The RRC connection is released after step 6, since T3312 starts only in idle mode. Step 8 lasts until 1.1 x T3312 is over.
-  - Integrity protection is started before the accept of step 13, which a conforming handset would otherwise ignore (TS 24.008 4.1.1.1.1).
+  - Authentication and integrity protection come before the accept of step 13, which a conforming handset would otherwise ignore (TS 24.008 4.1.1.1.1).
 steps:
   # A serving cell is at -60 dBm, and a non-suitable one below Qrxlevmin, which is -79 dBm (TS 34.108 6.1.5).
   - { step: 1, cell: A, set: { A: -60 dBm, B: -90 dBm } }

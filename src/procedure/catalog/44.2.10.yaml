@@ -8,7 +8,7 @@ cells:
   A: { rai: RAI-1, nmo: II, starts: on }
 handset: { holds: [IMSI], area: RAI-1 }
 deviations:
-  - The initial conditions and maximum duration of this clause were not available. One cell in mode II, a handset with only its IMSI, and 5 min are assumed.
+  - The initial conditions and maximum duration of this clause were not available. One cell in mode II, a handset with only its IMSI in mode B or else C, and 5 min are assumed.
   - Each capability that the PICS states is compared. The rest are reported as read.
 steps:
   - { step: 1, cell: A, handset: [switch on, attach] }

@@ -12,6 +12,7 @@ deviations:
   - The cells require IMSI attach (ATT = 1), which the location update of step 3A needs.
   - Reselection can outlast T3321, so DETACH REQUEST may be repeated on cell A. A fifth expiry before the move is inconclusive.
   - The handset's RAI was deleted with its P-TMSI, so the RAI of step 4 is reported and not compared.
+  - In mode B the location update and the attach may come in either order.
 steps:
   - { step: 1, cell: A, set: { A: -50 dBm, B: -60 dBm } }
   - { step: 2, handset: set mode }

@@ -12,6 +12,7 @@ handset: { holds: [IMSI], area: RAI-2 }
 deviations:
   - Steps 4, 27, 28 and 42 lack their mode C forms. Mode C has a plain GPRS attach there, with no TMSI and no TMSI status.
   - The cells require IMSI attach (ATT = 1), and steps 9 and 18 forbid a location update of any type.
+  - The location updates of steps 25 and 39 are waived if the attach comes first, as in mode I that updates the location too.
 steps:
   - { step: 1, cell: A, set: { A: on } }
   - { step: 2, handset: set mode }

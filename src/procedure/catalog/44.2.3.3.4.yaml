@@ -10,6 +10,7 @@ handset: { holds: [IMSI, P-TMSI-1], area: RAI-1 }
 deviations:
   - T3312 must expire during the outage. Step 3 negotiates a READY of 44 s with a handset that asks for more, and the outage lasts until 1.1 x (READY + T3312) is over.
   - The table names no operation mode. Mode B is used, or else mode C.
+  - The periodic location update of the conformance requirement is not demanded, as T3212 = 0.
 steps:
   - { step: 1, cell: A, handset: [switch on, attach] }
   - { step: 2, expect: ATTACH REQUEST, type: GPRS, identity: P-TMSI-1, rai: RAI-1 }
