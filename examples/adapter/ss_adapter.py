@@ -182,7 +182,10 @@ class Session:
             log.warning("hanging up: %s", error)
         finally:
             # However the bench went, nothing may stay on the air.
-            await self.reset()
+            try:
+                await self.reset()
+            except Exception:
+                log.exception("the reset failed, so a cell may still be on")
 
     async def begin(self, request: Keys) -> None:
         request_id = request.get("id", int)

@@ -1,5 +1,6 @@
 //! Whole-program tests: a module for each topic.
 
+mod adapter;
 mod at;
 mod decode;
 

@@ -8,6 +8,8 @@ mod client;
 mod lines;
 mod link;
 mod protocol;
+#[cfg(test)]
+mod schema_tests;
 mod server;
 
 pub use client::RemoteSs;

@@ -61,10 +61,9 @@ impl Hello {
             (Some(PROTOCOL), Some(other)) => return Err(HelloError::Version(other)),
             _ => return Err(LineError::malformed("it is no hello with a version", line).into()),
         }
-        drop_unknown_words::<Rat>(&mut line, "rats");
-        drop_unknown_words::<Nmo>(&mut line, "network_modes");
-        drop_unknown_words::<Stimulus>(&mut line, "stimuli");
-        drop_unknown_words::<Observation>(&mut line, "observations");
+        if let Some(capabilities) = line.get_mut("capabilities") {
+            drop_unknown_words(capabilities);
+        }
         let Fields { identity, simulated, speed, capabilities } = parse(&line)?;
         let speed = speed.map_or(1, NonZeroU32::get);
         if speed > 1 && !simulated {
@@ -87,9 +86,19 @@ impl Hello {
     }
 }
 
-fn drop_unknown_words<T: DeserializeOwned>(hello: &mut Value, list: &str) {
-    if let Some(Value::Array(words)) = hello.pointer_mut(&format!("/capabilities/{list}")) {
-        words.retain(|word| T::deserialize(word).is_ok());
+fn drop_unknown_words(capabilities: &mut Value) {
+    fn keep_known<T: DeserializeOwned>(list: Option<&mut Value>) {
+        if let Some(Value::Array(words)) = list {
+            words.retain(|word| T::deserialize(word).is_ok());
+        }
+    }
+    keep_known::<Rat>(capabilities.get_mut("rats"));
+    keep_known::<Nmo>(capabilities.get_mut("network_modes"));
+    keep_known::<Stimulus>(capabilities.get_mut("stimuli"));
+    keep_known::<Observation>(capabilities.get_mut("observations"));
+    if let Some(Value::Object(technologies)) = capabilities.get_mut("technologies") {
+        technologies.retain(|rat, _| Rat::deserialize(json!(rat)).is_ok());
+        technologies.values_mut().for_each(drop_unknown_words);
     }
 }
 

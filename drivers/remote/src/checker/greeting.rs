@@ -1,10 +1,10 @@
 //! The checks of the hello. Nothing is sent to a peer whose hello the bench would refuse.
 
-use gmmbench_api::{Capabilities, Rat, Wire};
+use gmmbench_api::{Capabilities, Rat, Stimulus, Wire};
 use serde_json::{Value, json};
 
 use super::probe::{Connection, Probe};
-use super::{Checked, Checker, Complaint, State, right};
+use super::{Checked, Checker, Complaint, State, right, samples};
 use crate::lines::{LineError, printable};
 use crate::protocol::{Hello, HelloError, VERSION};
 
@@ -62,38 +62,45 @@ fn complaint_of(error: HelloError) -> Complaint {
 }
 
 fn capabilities(hello: &Value, understood: &Capabilities) -> Checked {
-    let (declared, known) = (&hello["capabilities"], json!(understood));
-    for list in ["rats", "network_modes"] {
-        if words(&known[list]).is_empty() {
-            let what = format!("`{list}` has no known word, so no cell can be switched on");
-            return Err(Complaint::new(what, SEE_HELLO));
-        }
+    let kinds = samples::kinds(understood);
+    if kinds.is_empty() {
+        let what = "`rats` and `network_modes` allow no cell: they lack a known word, or give UMTS only mode III";
+        return Err(Complaint::new(what, SEE_HELLO));
     }
-    let mut unknown = Vec::new();
-    for (key, value) in declared.as_object().into_iter().flatten() {
-        match known.get(key) {
-            Some(known) => {
-                unknown.extend(words(value).into_iter().filter(|word| !words(known).contains(word)))
-            }
-            None => unknown.push(key.clone()),
-        }
-    }
-    if !unknown.is_empty() {
-        let what = format!("the bench ignores `{}`", printable(&unknown.join("`, `")));
-        let remedy =
-            "Unless it is meant for a later gmmbench, spell it as docs/remote-protocol.md does.";
+    let mut ignored = unknown_words(&hello["capabilities"], &json!(understood));
+    let is_idle =
+        |&stimulus: &Stimulus| !understood.rats.iter().any(|&rat| understood.can(rat, stimulus));
+    ignored.extend(samples::stimuli(understood).into_iter().filter(is_idle).map(samples::word));
+    if !ignored.is_empty() {
+        let what = format!("the bench ignores `{}`", printable(&ignored.join("`, `")));
+        let remedy = "Check the spelling, and that single answers come with `answers_itself`, in docs/remote-protocol.md.";
         return Ok(State::Doubtful(Complaint::new(what, remedy)));
     }
-    let list = |key: &str| words(&known[key]).join(", ");
+    let modes_of = |&rat: &Rat| {
+        let modes = kinds.iter().filter(|kind| kind.0 == rat).map(|kind| kind.1.to_string());
+        format!("{rat} in mode {}; ", Vec::from_iter(modes).join(", "))
+    };
     right(format!(
-        "{}; modes {}; cells at once: {}",
-        list("rats"),
-        list("network_modes"),
+        "{}cells at once: {}",
+        String::from_iter(understood.rats.iter().map(modes_of)),
         understood.radios
     ))
 }
 
-fn words(list: &Value) -> Vec<String> {
-    let text = |word: &Value| word.as_str().map_or_else(|| word.to_string(), str::to_owned);
-    list.as_array().into_iter().flatten().map(text).collect()
+/// The keys and words that were lost in reading.
+fn unknown_words(declared: &Value, known: &Value) -> Vec<String> {
+    let mut unknown = Vec::new();
+    for word in declared.as_array().into_iter().flatten() {
+        if !known.as_array().is_some_and(|known| known.contains(word)) {
+            unknown.push(word.as_str().map_or_else(|| word.to_string(), str::to_owned));
+        }
+    }
+    for (key, value) in declared.as_object().into_iter().flatten() {
+        match known.get(key) {
+            Some(known) => unknown.extend(unknown_words(value, known)),
+            None if value.is_null() || *value == json!({}) => {}
+            None => unknown.push(key.clone()),
+        }
+    }
+    unknown
 }

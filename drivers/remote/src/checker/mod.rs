@@ -5,6 +5,7 @@ mod greeting;
 mod probe;
 mod requests;
 mod samples;
+mod stimuli;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -117,12 +118,9 @@ impl Series<'_> {
         }
         self.require("cells", cells::each_kind, "its cells do not start and stop").await;
         self.check("radios", cells::radios).await;
-        for stimulus in self.probe.capabilities().stimuli.clone() {
-            let check = async |probe: &mut Probe| cells::stimulus(probe, stimulus).await;
+        for stimulus in samples::stimuli(self.probe.capabilities()) {
+            let check = async |probe: &mut Probe| stimuli::check(probe, stimulus).await;
             self.check(&samples::word(stimulus), check).await;
-        }
-        if self.probe.capabilities().answers_itself {
-            self.check("anticipate", cells::anticipate).await;
         }
         self.check("no handset", cells::no_handset).await;
         self.check("stale events", cells::stale_events).await;

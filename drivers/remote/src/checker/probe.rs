@@ -29,6 +29,8 @@ pub(super) struct Connection {
     /// The cells that were asked for since the last reset. `None` while events may still be from before one.
     cells: Option<BTreeSet<u64>>,
     events: Vec<Event>,
+    /// Whether `serve` was sent since the last reset.
+    pub knows_sim: bool,
 }
 
 impl Connection {
@@ -41,6 +43,7 @@ impl Connection {
             replies: BTreeMap::new(),
             cells: None,
             events: Vec::new(),
+            knows_sim: false,
         }
     }
 
@@ -187,7 +190,8 @@ impl<'a> Probe<'a> {
         let (id, connection) = (self.last_id, self.connection()?);
         let command = request["command"].as_str().unwrap_or_default().to_owned();
         match (command.as_str(), &mut connection.cells) {
-            ("reset", cells) => *cells = None,
+            ("reset", cells) => (*cells, connection.knows_sim) = (None, false),
+            ("serve", _) => connection.knows_sim = true,
             ("cell_on", Some(cells)) => cells.extend(request["cell"]["id"].as_u64()),
             _ => {}
         }

@@ -1,5 +1,7 @@
 //! The requests that the checks send. They use the test network 001/01, and identities and keys of no real SIM.
 
+use std::collections::BTreeSet;
+
 use gmmbench_api::{Capabilities, Domain, Nmo, Rat, Stimulus};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -14,19 +16,28 @@ const MM_STATUS: &str = "05316f";
 /// A UI frame with the like GMM STATUS.
 const FRAME: &str = "41c00108206f2b3f85";
 
+pub(super) type Kind = (Rat, Nmo);
+
 /// How the protocol spells a value.
 pub(super) fn word(value: impl Serialize) -> String {
     json!(value).as_str().unwrap_or_default().to_owned()
 }
 
 /// Each kind of cell that the adapter declares. UMTS has no mode III (TS 23.060 6.3.4.1).
-pub(super) fn kinds(capabilities: &Capabilities) -> Vec<(Rat, Nmo)> {
-    let with_modes = |&rat| capabilities.network_modes.iter().map(move |&nmo| (rat, nmo));
+pub(super) fn kinds(capabilities: &Capabilities) -> Vec<Kind> {
+    let with_modes = |&rat| [Nmo::I, Nmo::II, Nmo::III].map(|nmo| (rat, nmo));
     let all = capabilities.rats.iter().flat_map(with_modes);
-    all.filter(|&kind| kind != (Rat::Umts, Nmo::III)).collect()
+    all.filter(|&(rat, nmo)| capabilities.has_mode(rat, nmo) && (rat, nmo) != (Rat::Umts, Nmo::III))
+        .collect()
 }
 
-pub(super) fn cell_on(id: usize, radio: usize, (rat, nmo): (Rat, Nmo)) -> Value {
+/// Those that it declares on any technology.
+pub(super) fn stimuli(capabilities: &Capabilities) -> BTreeSet<Stimulus> {
+    let own = capabilities.technologies.values().flat_map(|technology| &technology.stimuli);
+    capabilities.stimuli.iter().chain(own).copied().collect()
+}
+
+pub(super) fn cell_on(id: usize, radio: usize, (rat, nmo): Kind) -> Value {
     let min_level_dbm = if rat == Rat::Gsm { -104 } else { -79 };
     json!({ "command": "cell_on", "cell": {
         "id": id, "radio": radio, "rat": rat, "rai": "001/01/1/1", "nmo": nmo, "att": true,
@@ -61,19 +72,36 @@ pub(super) fn start_integrity() -> Value {
     json!({ "command": "start_integrity", "connection": CONNECTION, "domain": "ps", "ck": key, "ik": key })
 }
 
-pub(super) fn anticipate() -> Value {
-    // ATTACH REJECT with cause #7.
-    json!({ "command": "anticipate", "message": "080407" })
+pub(super) fn serve() -> Value {
+    json!({ "command": "serve", "imsi": IMSI, "keys": { "algorithm": "test", "k": "01".repeat(16) } })
 }
 
-/// A declared request that needs [`CELL`] to be on, as the first of the adapter's [`kinds`].
-pub(super) fn use_of_cell(capabilities: &Capabilities) -> Option<Value> {
-    let has = |stimulus| capabilities.stimuli.contains(&stimulus);
-    if has(Stimulus::PsPaging) {
+/// An `anticipate` with the plainest message that needs `stimulus`. T3312 is deactivated in each accept.
+pub(super) fn anticipate(stimulus: Stimulus) -> Option<Value> {
+    let message = match stimulus {
+        Stimulus::AcceptAttach => "080201e04400f110000101",
+        Stimulus::RejectAttach => "08040c",
+        Stimulus::AcceptUpdate => "080900e000f110000101",
+        Stimulus::RejectUpdate => "080b0c00",
+        Stimulus::AcceptDetach => "080600",
+        Stimulus::Authentication => "0812000021000102030405060708090a0b0c0d0e0f80",
+        Stimulus::Identities => "080201e04400f1100001011805f4c0de0001",
+        Stimulus::Ready => "080201e04400f1100001011716",
+        Stimulus::CellNotification => "080201e04400f1100001018c",
+        Stimulus::ForceToStandby => "080211e04400f110000101",
+        _ => return None,
+    };
+    Some(json!({ "command": "anticipate", "message": message }))
+}
+
+/// A declared request that needs [`CELL`] to be on.
+pub(super) fn use_of_cell(capabilities: &Capabilities, rat: Rat) -> Option<Value> {
+    let can = |stimulus| capabilities.can(rat, stimulus);
+    if can(Stimulus::PsPaging) {
         Some(page(Domain::Ps))
-    } else if has(Stimulus::CsPaging) {
+    } else if can(Stimulus::CsPaging) {
         Some(page(Domain::Cs))
     } else {
-        (has(Stimulus::AnyMessage) && capabilities.rats.contains(&Rat::Gsm)).then(|| send_llc(true))
+        (can(Stimulus::AnyMessage) && rat == Rat::Gsm).then(|| send_llc(true))
     }
 }

@@ -106,7 +106,8 @@ async fn each_mistake_draws_its_own_complaint() {
         (NamesTheRadio, &["cs_paging", "ps_paging", "no handset"], "names cell 0"),
         (Refuses("start_integrity"), &["integrity"], "refused `start_integrity`"),
         (Refuses("attenuate"), &["attenuation"], "refused 10 dB"),
-        (Refuses("anticipate"), &["anticipate"], "refused `anticipate`"),
+        (Refuses("serve"), &["cells"], "refused `serve`"),
+        (Refuses("anticipate"), &["reject_attach"], "refused `anticipate`"),
         (InventsUplink, &["no handset"], "\"llc\", which only a handset can cause"),
         (KeepsEventsAtReset, &["stale events"], "not switched on since the last reset"),
         (KeepsCellsAt("cell_off"), &["off by cell_off"], "on a cell after `cell_off`"),
@@ -129,7 +130,7 @@ async fn nothing_is_sent_after_a_bad_hello() {
         ("/version", json!(2), "version", "speaks version 2"),
         ("/capabilities", json!({}), "capabilities", "missing field `rats`"),
         ("/capabilities/radios", json!(0), "capabilities", "from 1 to 64"),
-        ("/capabilities/rats", json!(["GSM"]), "capabilities", "`rats` has no known word"),
+        ("/capabilities/rats", json!(["GSM"]), "capabilities", "allow no cell"),
     ] {
         let tested = Tested::new(with_hello(pointer, value)).await;
         let [(blamed, what)] = tested.complaints()[..] else { panic!("{:#?}", tested.findings) };
@@ -179,4 +180,24 @@ async fn a_test_that_is_stopped_leaves_no_cell_on() {
     let tested = Tested::until(adapter, false, once_a_cell_is_on).await;
     assert!(tested.left_cells_off());
     assert_eq!(tested.outcome.unwrap_err().cause, "it was stopped");
+}
+
+#[tokio::test(start_paused = true)]
+async fn what_one_technology_has_is_tried_on_that_alone() {
+    let mut adapter = Adapter::new(Flaw::LacksModeIii);
+    adapter.hello["capabilities"] = json!({
+        "rats": ["gsm", "umts"], "radios": 2, "network_modes": [], "stimuli": [], "observations": [],
+        "technologies": {
+            "gsm": { "network_modes": ["II"], "stimuli": ["accept_attach"] },
+            "umts": { "network_modes": ["I", "IV"], "stimuli": ["ps_paging"] },
+            "lte": { "stimuli": ["ps_paging"] },
+        },
+    });
+    let tested = Tested::new(adapter).await;
+    let State::Doubtful(note) = &tested.findings[2].state else { panic!("{:#?}", tested.findings) };
+    assert_eq!(note.what, "the bench ignores `IV`, `lte`, `accept_attach`");
+    assert_eq!(tested.complaints(), []);
+    let heard = tested.adapter.heard.lock().unwrap();
+    let with_cells = heard.iter().skip_while(|&command| command != "cell_on");
+    assert_eq!(with_cells.filter(|&command| command == "page").count(), 1);
 }

@@ -91,6 +91,7 @@ impl Adapter {
                 "stimuli": ["any_message", "cs_paging", "ps_paging", "integrity", "attenuation"],
                 "observations": ["messages", "llc_frames", "access", "page_sent"],
                 "answers_itself": true,
+                "technologies": { "umts": { "stimuli": ["reject_attach"], "t3312": null } },
             },
         });
         let (turn, connections, cells, heard) = Default::default();
