@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use gmmbench_api::{
-    Action, BenchError, Capabilities, Handset, HandsetIdentity, Levels, Outcome, Performer,
+    Action, BenchError, Handset, HandsetIdentity, Levels, Outcome, Performer, SystemSimulator,
+    Tracer,
 };
 
 use super::BenchSpec;
@@ -21,7 +22,8 @@ pub struct Finding {
 
 /// What a plan needs to know of a bench.
 pub struct Abilities {
-    pub ss: Capabilities,
+    pub tracer: Tracer,
+    pub ss: Arc<dyn SystemSimulator>,
     pub levels: Arc<dyn Levels>,
     /// Those that answered.
     pub handsets: Vec<BenchHandset>,
@@ -38,15 +40,14 @@ impl BenchSpec {
         let (parts, _trace) = Parts::assemble(self)?;
         let parts = Arc::new(parts);
         let mut examination = Examination { spec: self, parts: &parts, report };
-        if self.file.simulated
-            && let Err(error) = self.find_lab(&parts).await
-        {
-            examination.note("simulated lab", Err(error));
+        let lab_ss = if self.file.simulated { Some(self.find_lab(&parts).await) } else { None };
+        if let Some(Err(error)) = lab_ss {
+            examination.note("lab", Err(error));
             return Ok(None);
         }
         self.opened.replace(Some(parts.clone()));
         tokio::select! {
-            abilities = examination.run() => Ok(abilities),
+            abilities = examination.run(lab_ss) => Ok(abilities),
             () = stopped => parts.make_safe().await.and(Err(BenchError::new("doctor", "it was stopped", "The bench is in its safe state."))),
         }
     }
@@ -66,9 +67,13 @@ impl Examination<'_> {
         is_sound
     }
 
-    async fn run(&mut self) -> Option<Abilities> {
+    /// `opened` is the SS, if it has been reached already.
+    async fn run(&mut self, opened: Option<Result<OpenSs, BenchError>>) -> Option<Abilities> {
         let (spec, parts) = (self.spec, self.parts);
-        let (ss, safe) = tokio::join!(parts.open_ss(spec), parts.make_rig_safe());
+        let (ss, safe) = match opened {
+            Some(ss) => (ss, parts.make_rig_safe().await),
+            None => tokio::join!(parts.open_ss(spec), parts.make_rig_safe()),
+        };
         self.note("SS", ss.as_ref().map(describe_ss).map_err(BenchError::clone));
         let ss = ss.ok();
         let transmits = ss.as_ref().is_none_or(|ss| ss.simulated_speed.is_none());
@@ -115,7 +120,8 @@ impl Examination<'_> {
             }
         }
         Some(Abilities {
-            ss: ss?.driver.capabilities().clone(),
+            tracer: parts.site.tracer.clone(),
+            ss: ss?.driver,
             levels: parts.levels.clone(),
             handsets,
         })

@@ -19,6 +19,8 @@ mod site;
 mod spec;
 mod ss;
 mod stop;
+#[cfg(test)]
+mod tests;
 
 pub use adapter_address::AdapterAddress;
 pub use built_in::DEFAULT_BENCH;

@@ -126,8 +126,8 @@ impl BenchSpec {
             return Ok(());
         }
         Err(BenchError::new(
-            format!("bench {}", self.name),
-            "its file does not state that the handset is cabled or shielded",
+            "isolation",
+            "the bench file does not state that the handset is cabled or shielded",
             "Make sure that no signal can leave the bench, then put isolation = \"cabled\" or \"shielded\" at the top of the file.",
         ))
     }

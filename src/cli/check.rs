@@ -34,7 +34,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 fn check(path: &Path) -> Result<String, Mistakes> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     match extension.as_str() {
-        "toml" | "csv" | "tsv" | "txt" => Ok(bench::check_file(path)?.to_owned()),
+        "toml" | "csv" | "tsv" | "txt" | "xlsx" => Ok(bench::check_file(path)?.to_owned()),
         _ => Ok(format!("procedure {}", read_procedure(path)?.id)),
     }
 }

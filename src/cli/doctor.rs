@@ -2,12 +2,18 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use console::style;
 
 use super::Exit;
-use crate::bench::{BenchSpec, DEFAULT_BENCH, Finding, Options, stop_signal};
-use crate::report::Stream;
+use crate::bench::{
+    Abilities, BenchHandset, BenchSpec, DEFAULT_BENCH, Finding, Options, stop_signal,
+};
+use crate::campaign;
+use crate::engine::Stage;
+use crate::procedure::catalog;
+use crate::report::{Stream, words};
 use crate::text::plain;
 
 #[derive(clap::Args)]
@@ -37,7 +43,12 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         anyhow::Ok(spec.examine(stop_signal()?, &mut report).await?)
     })??;
     write_ports(&mut out)?;
-    drop(abilities);
+    if let Some(abilities) = abilities {
+        abilities
+            .handsets
+            .iter()
+            .try_for_each(|handset| write_plan(&mut out, &abilities, handset))?;
+    }
     if faults > 0 {
         writeln!(out, "\nThe bench is not ready. Faults to mend: {faults}.")?;
         return Ok(Exit::Undecided);
@@ -64,6 +75,48 @@ fn write_finding(out: &mut impl Write, Finding { part, state }: &Finding) -> io:
             )?;
             writeln!(out, "{:23}{}", "", plain(&error.remedy))
         }
+    }
+}
+
+fn write_plan(
+    out: &mut impl Write,
+    abilities: &Abilities,
+    handset: &BenchHandset,
+) -> io::Result<()> {
+    let stage = Stage {
+        tracer: abilities.tracer.clone(),
+        ss: abilities.ss.clone(),
+        levels: abilities.levels.clone(),
+        handset: handset.handset.clone(),
+        pics: handset.pics.clone(),
+        pixit: handset.pixit.clone(),
+    };
+    let passes = campaign::plan(&catalog::all(), &stage.pics, &stage.pixit);
+    writeln!(out, "\nProcedures for {}", handset.name)?;
+    let (mut runnable, mut total) = (0, Duration::ZERO);
+    for planned in &passes {
+        let (word, detail) = match planned.exclusion(&stage) {
+            Some(judgement) => (judgement.verdict.word(), judgement.reason),
+            None => {
+                let duration = planned.typical_duration(&stage);
+                (runnable, total) = (runnable + 1, total + duration);
+                ("can run", about(duration))
+            }
+        };
+        writeln!(out, "  {:<35}  {word:<14}  {}", words::pass(&planned.pass), plain(&detail))?;
+    }
+    writeln!(
+        out,
+        "  {runnable} of {} passes can run, in {} of bench time.",
+        passes.len(),
+        about(total)
+    )
+}
+
+fn about(duration: Duration) -> String {
+    match duration.as_secs().div_ceil(60) {
+        minutes @ ..60 => format!("about {minutes} min"),
+        minutes => format!("about {} h {:02} min", minutes / 60, minutes % 60),
     }
 }
 

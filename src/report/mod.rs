@@ -16,7 +16,7 @@ mod summary;
 mod table;
 #[cfg(test)]
 mod tests;
-mod words;
+pub mod words;
 
 pub use catalog::{write_catalog, write_procedures};
 pub use comparison::{Change, Comparison};

@@ -2,7 +2,10 @@
 
 mod adapter;
 mod at;
+mod bench_files;
 mod decode;
+mod lab;
+mod wired;
 
 use std::path::Path;
 

@@ -5,6 +5,8 @@ mod handset;
 mod instrument;
 mod radio;
 mod secrets;
+#[cfg(test)]
+mod tests;
 mod wiring;
 
 use std::path::Path;

@@ -3,6 +3,7 @@
 mod sheet;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -28,9 +29,13 @@ enum Meaning {
     Unknown,
 }
 
-/// Applies a PICS in TOML, or a table of `mnemonic,value` rows. After an error `pics` is as it was.
+/// Applies a PICS in TOML, or a table of `mnemonic,value` rows as text or xlsx. After an error `pics` is as it was.
 pub fn apply_pics_file(pics: &mut Pics, path: &Path) -> Result<(), FileError> {
-    let text = text::read_text(path)?;
+    let bytes = text::read_bytes(path)?;
+    if workbook::is_workbook(&bytes) {
+        return apply(pics, path, workbook::answers(path, &bytes)?);
+    }
+    let text = text::decode(path, &bytes)?;
     if is_toml(path, &text) {
         apply_pics_table(pics, TomlFile::parse(path, &text)?.root())
     } else {

@@ -13,13 +13,13 @@ const SEPARATORS: [u8; 4] = *b",;\t|";
 const ANSWER_HEADINGS: [&str; 6] = ["value", "answer", "support", "supported", "yes/no", "y/n"];
 const ITEM_HEADINGS: [&str; 4] = ["mnemonic", "item", "name", "key"];
 
-struct Row {
+pub(super) struct Row {
     line: usize,
     cells: Vec<String>,
 }
 
 impl Row {
-    fn new<'a>(line: usize, cells: impl Iterator<Item = &'a str>) -> Self {
+    pub(super) fn new<'a>(line: usize, cells: impl Iterator<Item = &'a str>) -> Self {
         let is_padding = |c: char| c.is_whitespace() || "\"'\u{feff}\u{200b}".contains(c);
         Self { line, cells: cells.map(|cell| cell.trim_matches(is_padding).to_owned()).collect() }
     }
@@ -68,6 +68,13 @@ fn split(text: &str, separator: u8) -> Vec<Row> {
         .collect()
 }
 
+pub(super) fn has_items(rows: &[Row]) -> bool {
+    // A cover sheet may say "GSM" or "Release" too.
+    let is_item =
+        |cell: &String| is_ours(cell) && (cell.contains('_') || !cell.contains(char::is_uppercase));
+    rows.iter().any(|row| row.cells.iter().any(is_item))
+}
+
 /// The column that holds the mnemonics, and the weight of the evidence.
 fn item_column(rows: &[Row]) -> Option<(usize, usize)> {
     let mut weights = BTreeMap::new();
@@ -94,7 +101,7 @@ fn is_ours(cell: &str) -> bool {
     Pics::mnemonics().any(|item| item.eq_ignore_ascii_case(cell))
 }
 
-fn answers(path: &Path, rows: &[Row]) -> Result<Vec<Answer>, FileError> {
+pub(super) fn answers(path: &Path, rows: &[Row]) -> Result<Vec<Answer>, FileError> {
     let items = item_column(rows).map_or(0, |(column, _)| column);
     let mut values = items + 1;
     let mut answers = Vec::new();

@@ -74,3 +74,73 @@ fn a_file_overrides_only_what_it_lists_and_must_leave_a_mode() {
     assert!(read("p.csv", no_mode).unwrap_err().message.contains("no operation mode"));
     assert!(read("p.csv", "").unwrap_err().message.contains("lists no PICS item"));
 }
+
+/// A workbook whose sheets hold these `<row>` elements.
+fn workbook(sheets: &[&str]) -> Vec<u8> {
+    let each = |element: fn(usize) -> String| String::from_iter((0..sheets.len()).map(element));
+    let relation = |id: &str, kind: &str, target: &str| {
+        format!(
+            r#"<Relationship Id="{id}" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}" Target="{target}"/>"#
+        )
+    };
+    let links = String::from_iter(
+        (0..sheets.len())
+            .map(|n| relation(&format!("r{n}"), "worksheet", &format!("worksheets/{n}.xml"))),
+    );
+    let names = each(|n| format!(r#"<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>"#));
+    let mut parts = vec![
+        (
+            "_rels/.rels".to_owned(),
+            format!(
+                "<Relationships>{}</Relationships>",
+                relation("w", "officeDocument", "xl/workbook.xml")
+            ),
+        ),
+        ("xl/workbook.xml".to_owned(), format!("<workbook><sheets>{names}</sheets></workbook>")),
+        (
+            "xl/_rels/workbook.xml.rels".to_owned(),
+            format!("<Relationships>{links}</Relationships>"),
+        ),
+    ];
+    parts.extend((0..).zip(sheets).map(|(n, rows)| {
+        (
+            format!("xl/worksheets/{n}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        )
+    }));
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, text) in parts {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, text.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_workbook_is_read_from_its_one_sheet_of_items() {
+    let row = |line: u32, item: &str, kind: &str, value: &str| {
+        format!(
+            r#"<row r="{line}"><c r="B{line}" t="str"><v>{item}</v></c><c r="C{line}" t="{kind}"><v>{value}</v></c></row>"#
+        )
+    };
+    let (cover, items) = (
+        row(1, "Model", "n", "7"),
+        row(3, "umts", "b", "0") + &row(900_000, "gprs_multislot_class", "n", "10"),
+    );
+    let pics = read("p.xlsx", workbook(&[&cover, &items])).unwrap();
+    assert_eq!(
+        (pics.has(PicsFlag::Umts), pics.capabilities.gprs_multislot_class),
+        (false, Some(10))
+    );
+
+    assert_eq!(read("p.xlsx", workbook(&[&row(4, "umts", "str", "")])).unwrap_err().line, Some(4));
+    assert!(
+        read("p.xlsx", workbook(&[&items, &items])).unwrap_err().message.contains("`S0` and `S1`")
+    );
+    assert!(
+        read("p.xlsx", &workbook(&[&items])[..200])
+            .unwrap_err()
+            .message
+            .contains("cannot be read as a workbook")
+    );
+}

@@ -24,7 +24,7 @@ impl Dialect for Noisy {
             self.is_in_reply = false;
             return vec![GLITCH.to_vec(), framed(line)];
         }
-        if !self.is_in_reply {
+        if !self.is_in_reply && !is_final(line) {
             self.held_back.truncate(MOST_HELD_BACK);
             self.held_back.push(line.to_owned());
             return Vec::new();

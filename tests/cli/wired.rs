@@ -1,0 +1,197 @@
+//! The wired bench: `run`, `doctor` and `rig` against `sim --dir`, through pseudo-terminals and sockets.
+#![cfg(test)]
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
+use std::process::Stdio;
+
+use assert_cmd::assert::Assert;
+use serde_json::Value;
+
+use crate::lab::Lab;
+
+/// Slow enough that a stall of a second on a loaded machine breaks no step.
+const SPEED: [&str; 2] = ["--speed", "12"];
+
+fn start(options: &str) -> Lab {
+    Lab::start(&Vec::from_iter(SPEED.into_iter().chain(options.split_whitespace())))
+}
+
+fn stdout(done: &Assert) -> String {
+    String::from_utf8_lossy(&done.get_output().stdout).into_owned()
+}
+
+fn stderr(done: &Assert) -> String {
+    String::from_utf8_lossy(&done.get_output().stderr).into_owned()
+}
+
+/// Every pass starts from an unpowered handset, after the start that read its identity.
+fn assert_passes(lab: &Lab, procedures: &str, passes: usize) {
+    let done = lab.command(&format!("run --json {procedures}")).assert().success();
+    let run: Value = serde_json::from_str(&stdout(&done)).unwrap();
+    let verdicts = Vec::from_iter(
+        run["results"].as_array().unwrap().iter().map(|result| result["verdict"].as_str().unwrap()),
+    );
+    assert_eq!((verdicts, &run["simulated"]), (vec!["pass"; passes], &Value::Bool(true)));
+}
+
+macro_rules! passes_with {
+    ($($name:ident: $options:literal,)*) => {$(
+        #[test]
+        fn $name() {
+            assert_passes(&start($options), "44.2.10", 1);
+        }
+    )*};
+}
+
+passes_with! {
+    a_sim800_on_numato_relays_passes: "--module sim800 --relays numato",
+    a_usb_module_on_lcus_relays_passes: "--module usb --relays lcus",
+    a_noisy_module_on_modbus_tcp_passes: "--module noisy --relays modbus-tcp",
+    a_scpi_supply_with_a_modbus_gateway_passes: "--supply rigol --relays modbus-rtu-over-tcp",
+}
+
+#[test]
+fn sim_removal_a_switch_off_and_a_detach_pass_on_the_default_lab() {
+    assert_passes(&start(""), "44.2.1.1.5.3.2 44.2.2.1.9", 3);
+}
+
+#[test]
+fn a_bench_is_held_by_one_run_until_that_is_killed() {
+    let lab = start("--module usb");
+    let mut first = std::process::Command::new(env!("CARGO_BIN_EXE_gmmbench"));
+    first
+        .current_dir(lab.home.path())
+        .args(["run", "44.2.3.3.2", "--store", "store", "--bench"])
+        .arg(lab.bench_file());
+    let mut first = first.stdout(Stdio::piped()).spawn().unwrap();
+    let mut progress = BufReader::new(first.stdout.take().unwrap());
+    progress.read_line(&mut String::new()).unwrap();
+
+    // Under another name, it is still the same devices.
+    std::fs::copy(lab.bench_file(), lab.home.path().join("lab/copy.toml")).unwrap();
+    let second =
+        crate::gmmbench(lab.home.path()).args(["rig", "safe", "--bench", "lab/copy.toml"]).assert();
+    first.kill().unwrap();
+    first.wait().unwrap();
+    assert!(stderr(&second.code(3)).contains("it is in use"));
+    assert_passes(&lab, "44.2.10", 1);
+}
+
+#[test]
+fn rig_works_the_lines_by_hand() {
+    let lab = start("--module usb");
+    let has_port = || lab.home.path().join("lab/handset.port").exists();
+    for words in ["rig safe", "rig level 2 -70.5", "rig sim out", "rig power on"] {
+        lab.command(words).assert().success();
+    }
+    assert!(!has_port());
+    lab.command("rig key").assert().success();
+    // Its round trip to the lab lets the port appear first.
+    lab.command("rig sim in").assert().success();
+    assert!(has_port());
+    lab.command("rig safe").assert().success();
+    assert!(!has_port());
+    assert!(
+        stderr(&lab.command("rig level 1 -10").assert().code(3)).contains("-125.0 to -30.0 dBm")
+    );
+    assert!(stderr(&lab.command("rig level 3 off").assert().code(2)).contains("no radio 3"));
+}
+
+#[test]
+fn doctor_says_what_can_run_and_why_the_rest_cannot() {
+    let lab = start("--module sim800");
+    lab.edit_bench(|text| text.replace("max_db = 95", "max_db = 80"));
+    let report = stdout(&lab.command("doctor").assert().success());
+    let says = |pass: &str, words: &str| {
+        report.lines().any(|line| line.contains(pass) && line.contains(words))
+    };
+    assert!(says("handset", "profile simcom-sim800") && says("44.2.3.3.2", "can run"), "{report}");
+    assert!(
+        says("12.3.1.7", "the PICS says no to umts")
+            && says("44.2.3.3.3", "reaches -110.0 to -30.0 dBm"),
+        "{report}"
+    );
+
+    lab.edit_bench(|text| text.replace("max_db = 80", "max_db = 120"));
+    let report = stdout(&lab.command("doctor").assert().code(3));
+    assert!(report.contains("reaches 95 dB, not 120 dB") && report.contains("IMEI"), "{report}");
+}
+
+#[test]
+fn a_missing_port_or_a_wrong_speed_is_one_clear_message() {
+    let lab = start("--relays modbus-tcp");
+    let good = std::fs::read_to_string(lab.bench_file()).unwrap();
+    let port = good.lines().find(|line| line.starts_with("port")).unwrap();
+    for (old, new, words) in [
+        (port, "port = 'gone/ttyUSB0'", "gone/ttyUSB0: there is no such port"),
+        (port, "port = 'bench.toml'", "that is no serial port"),
+        ("speed = 12", "speed = 1", "it runs at speed 12"),
+    ] {
+        lab.edit_bench(|_| good.replace(old, new));
+        let message = stderr(&lab.command("run").assert().code(3));
+        assert!(message.contains(words) && message.lines().count() == 1, "{message}");
+    }
+    assert!(stderr(&lab.command("run --sim-variant 1").assert().code(2)).contains("sim --dir"));
+}
+
+/// An adapter that claims a real radio. It serves one bench, and returns what that asked.
+fn transmitting_ss(lab: &Lab, speed: &str) -> std::thread::JoinHandle<Vec<Value>> {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("address = '{}'", listener.local_addr().unwrap());
+    lab.edit_bench(|text| {
+        let first_address = text.lines().find(|line| line.starts_with("address")).unwrap();
+        text.replace(first_address, &address)
+            .replace("simulated = true", "")
+            .replace("speed = 12", speed)
+    });
+    std::thread::spawn(move || {
+        let (mut stream, _) = listener.accept().unwrap();
+        let capabilities =
+            r#"{"rats":["gsm"],"radios":2,"network_modes":[],"stimuli":[],"observations":[]}"#;
+        writeln!(stream, r#"{{"hello":"gmmbench-ss","version":1,"identity":"X","simulated":false,"capabilities":{capabilities}}}"#).unwrap();
+        let answer = |line: String| {
+            let request: Value = serde_json::from_str(&line).unwrap();
+            writeln!(&stream, r#"{{"id":{},"ok":true}}"#, request["id"]).unwrap();
+            request["command"].clone()
+        };
+        BufReader::new(&stream).lines().map_while(Result::ok).map(answer).collect()
+    })
+}
+
+#[test]
+fn a_real_ss_needs_the_safety_statement_and_real_time() {
+    for (speed, words) in
+        [("", "cabled or shielded"), ("isolation = 'cabled'\nspeed = 12", "it is no simulation")]
+    {
+        let lab = start("");
+        let adapter = transmitting_ss(&lab, speed);
+        assert!(stderr(&lab.command("run").assert().code(3)).contains(words), "{words}");
+        assert_eq!(adapter.join().unwrap(), ["reset"]);
+    }
+}
+
+#[test]
+fn a_lab_ends_cleanly_and_replaces_only_its_own_bench_file() {
+    let mut lab = start("");
+    lab.restart(&["--speed", "7"]);
+    assert!(std::fs::read_to_string(lab.bench_file()).unwrap().contains("speed = 7"));
+    let another = || {
+        crate::gmmbench(lab.home.path())
+            .args(["sim", "--dir", "lab"])
+            .timeout(std::time::Duration::from_secs(60))
+            .assert()
+            .code(3)
+    };
+    assert!(stderr(&another()).contains("in use"));
+
+    assert!(lab.stop().success());
+    lab.edit_bench(|_| "# mine".to_owned());
+    let refusal = crate::gmmbench(lab.home.path())
+        .args(["sim", "--dir", "lab"])
+        .timeout(std::time::Duration::from_secs(60))
+        .assert()
+        .code(3);
+    assert!(stderr(&refusal).contains("did not write"));
+    assert_eq!(std::fs::read_to_string(lab.bench_file()).unwrap(), "# mine");
+}
