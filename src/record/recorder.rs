@@ -112,7 +112,7 @@ impl Recorder {
         &self.id
     }
 
-    /// Puts the trace so far where a kill cannot take it. Call it about once a real second.
+    /// Puts the trace so far where a kill cannot take it. It is one write that waits for nothing, so call it freely.
     pub fn flush(&mut self) -> Result<(), StoreError> {
         let Some(attempt) = &mut self.current else { return Ok(()) };
         within(&self.store.folder, || {
@@ -287,11 +287,7 @@ impl Observer for Recorder {
         let Some(attempt) = &mut self.current else { return Ok(()) };
         within(&self.store.folder, || Ok(trace::append_line(&mut attempt.lines, entry)?))?;
         attempt.entries.push(entry.clone());
-        // On a virtual clock a whole pass fits between two calls of `flush`.
-        match entry.event {
-            TraceEvent::Phase { .. } | TraceEvent::Waiting { .. } => self.flush(),
-            _ => Ok(()),
-        }
+        Ok(())
     }
 
     fn pass_ended(&mut self, judgement: &Judgement) -> Result<(), StoreError> {

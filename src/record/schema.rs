@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::time::Duration;
 
-use rusqlite::{Connection, OpenFlags, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 use super::error::{Fault, StoreError};
 use super::folder;
@@ -41,7 +41,10 @@ pub fn create(folder: &Path, migrations: &[&str]) -> Result<Connection, Fault> {
 pub fn open(folder: &Path) -> Result<Connection, Fault> {
     refuse_a_file(folder)?;
     if folder.join(FILE).try_exists()? {
-        let mut database = connect(folder, OpenFlags::empty())?;
+        let mut database = match connect(folder, OpenFlags::empty()) {
+            Err(Fault::Sql(error)) if is_read_only(&error, folder) => connect_read_only(folder)?,
+            connected => connected?,
+        };
         match format(&database, folder, MIGRATIONS)? {
             0 => {}
             current if current == MIGRATIONS.len() => return Ok(database),
@@ -66,6 +69,19 @@ fn connect(folder: &Path, flags: OpenFlags) -> Result<Connection, Fault> {
     database.busy_timeout(PATIENCE)?;
     database.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
     Ok(database)
+}
+
+/// Whether SQLite failed because it could not make its log beside a database that is complete without one.
+fn is_read_only(error: &rusqlite::Error, folder: &Path) -> bool {
+    matches!(error.sqlite_error_code(), Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen))
+        && !folder.join(format!("{FILE}-wal")).exists()
+}
+
+fn connect_read_only(folder: &Path) -> rusqlite::Result<Connection> {
+    let path = folder.join(FILE).into_os_string().into_encoded_bytes();
+    let escaped: String = path.iter().map(|byte| format!("%{byte:02x}")).collect();
+    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+    Connection::open_with_flags(format!("file:{escaped}?immutable=1"), flags)
 }
 
 /// The format of a store that this program can use. An empty database has format 0.

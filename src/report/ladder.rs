@@ -96,6 +96,7 @@ impl Ladder {
                 );
                 (arrow(idle.clone(), *cell, *direction), paragraphs, Span::from)
             }
+            Kind::Step(text) => (idle.clone(), vec![text.to_string()], Span::from),
             Kind::Event(text) | Kind::Detail(text) => (idle.clone(), vec![text.clone()], Span::dim),
             Kind::Silence(seconds) => {
                 margin = " ".repeat(MARGIN);

@@ -1,5 +1,6 @@
 //! A trace as a message sequence chart, which the terminal draws as a ladder and the HTML report as a picture.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use gmmbench_api::{Carrier, Flow, Phase, StepOutcome, TraceEvent};
@@ -8,8 +9,8 @@ use gmmbench_wire::Direction;
 use super::words;
 use crate::record::Trace;
 
-/// The air must be silent this long for the chart to say so.
-const LONG_SILENCE: Duration = Duration::from_secs(10);
+/// Nothing must happen for this long before the chart says so.
+const LONG_SILENCE: Duration = Duration::from_secs(3);
 
 pub struct Sequence<'a> {
     /// A lifeline each, beside the handset's.
@@ -34,9 +35,11 @@ pub enum Kind<'a> {
         detail: &'a str,
         octets: Option<(Carrier, &'a [u8])>,
     },
+    /// A step that no message stands for, such as a user's action or a watch for silence.
+    Step(&'a str),
     /// What the bench did or noted.
     Event(String),
-    /// A line to or from a device, a timer, or the start of a step.
+    /// A line to or from a device, a timer, or the start of any other step.
     Detail(String),
     /// Nothing crossed the air for this many seconds.
     Silence(f64),
@@ -66,14 +69,20 @@ impl<'a> Sequence<'a> {
         cells.sort_unstable();
         cells.dedup();
 
-        let (origin, mut rows, mut previous) = (origin(trace), Vec::new(), None);
-        for (phase, entry) in entries() {
-            let Some((step, kind)) = row(&entry.event, &cells) else { continue };
+        let steps_with_messages = entries().filter_map(|(_, entry)| match &entry.event {
+            TraceEvent::Air { step, .. } => step.as_deref(),
+            _ => None,
+        });
+        let steps_with_messages = steps_with_messages.collect();
+
+        let (origin, mut rows) = (origin(trace), Vec::new());
+        let (mut last_shown, mut entries) = (None, entries().peekable());
+        while let Some((phase, entry)) = entries.next() {
             let seconds = entry.at.as_secs_f64() - origin.as_secs_f64();
-            if !matches!(kind, Kind::Detail(_)) {
-                let silence = previous
-                    .replace(entry.at)
-                    .map_or(Duration::ZERO, |previous| entry.at - previous);
+            let row = row(&entry.event, &cells, &steps_with_messages);
+            // A pass often ends with a watch for silence, which no later row would show.
+            if entries.peek().is_none() || !matches!(row, None | Some((_, Kind::Detail(_)))) {
+                let silence = entry.at - last_shown.replace(entry.at).unwrap_or(entry.at);
                 if silence >= LONG_SILENCE {
                     rows.push(Row {
                         phase,
@@ -83,13 +92,36 @@ impl<'a> Sequence<'a> {
                     });
                 }
             }
-            rows.push(Row { phase, seconds, step, kind });
+            if let Some((step, kind)) = row {
+                push(&mut rows, Row { phase, seconds, step, kind });
+            }
         }
         Self { cells, rows }
     }
 }
 
-fn row<'a>(event: &'a TraceEvent, cells: &[&str]) -> Option<(Option<&'a str>, Kind<'a>)> {
+/// Adds a row. A step and a neighbour that says the same, such as an RRC message, become one row.
+fn push<'a>(rows: &mut Vec<Row<'a>>, row: Row<'a>) {
+    let repeats = |step: &Row, other: &Row| match (&step.kind, &other.kind, other.step) {
+        (Kind::Step(words), Kind::Arrow { name, .. }, None) => name == words,
+        (Kind::Step(words), Kind::Event(text), None) => text.starts_with(words),
+        _ => false,
+    };
+    match rows.iter().rposition(|last| !matches!(last.kind, Kind::Detail(_))) {
+        Some(last) if repeats(&row, &rows[last]) => rows[last].step = row.step,
+        Some(last) if repeats(&rows[last], &row) => {
+            let step = rows.remove(last).step;
+            rows.push(Row { step, ..row });
+        }
+        _ => rows.push(row),
+    }
+}
+
+fn row<'a>(
+    event: &'a TraceEvent,
+    cells: &[&str],
+    steps_with_messages: &HashSet<&str>,
+) -> Option<(Option<&'a str>, Kind<'a>)> {
     let lifeline = |cell: &str| cells.iter().position(|&known| known == cell);
     let kind = match event {
         TraceEvent::Air { step, cell, direction, carrier, octets, name, meaning } => {
@@ -111,7 +143,11 @@ fn row<'a>(event: &'a TraceEvent, cells: &[&str]) -> Option<(Option<&'a str>, Ki
                 .then_some((Some(step), Kind::Broken { outcome: *outcome, expected, seen }));
         }
         TraceEvent::StepStarted { step, expected } => {
-            return Some((Some(step), Kind::Detail(expected.clone())));
+            let kind = match steps_with_messages.contains(step.as_str()) {
+                true => Kind::Detail(expected.clone()),
+                false => Kind::Step(expected),
+            };
+            return Some((Some(step), kind));
         }
         TraceEvent::Phase { .. } | TraceEvent::Waiting { .. } => return None,
         TraceEvent::Radio { cell, direction, text } => Kind::Arrow {

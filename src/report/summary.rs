@@ -48,7 +48,7 @@ fn write_failure(page: &mut Page, result: &PassResult) -> io::Result<()> {
         ("step", judgement.step.clone()),
         ("expected", judgement.expected.clone()),
         ("seen", judgement.seen.clone()),
-        ("reason", Some(judgement.reason.clone())),
+        ("reason", words::reason_adds(judgement).then(|| judgement.reason.clone())),
         ("retried", words::earlier_attempts(result)),
         ("capture", capture.map(|path| path.display().to_string())),
     ];

@@ -70,6 +70,13 @@ pub fn reason(judgement: &Judgement) -> String {
     }
 }
 
+/// Whether the reason is more than a sentence made of what was expected and what was seen.
+pub fn reason_adds(judgement: &Judgement) -> bool {
+    let repeats =
+        |part: &Option<String>| part.as_ref().is_some_and(|part| judgement.reason.contains(part));
+    !(repeats(&judgement.expected) && repeats(&judgement.seen))
+}
+
 /// "after inconclusive, error": the verdicts of the attempts before the latest, if there are any.
 pub fn earlier_attempts(result: &PassResult) -> Option<String> {
     let (_, earlier) = result.attempts.split_last()?;
@@ -83,7 +90,8 @@ pub fn totals(run: &Run) -> String {
         .iter()
         .map(|&verdict| (run.count(verdict), verdict))
         .filter(|(count, _)| *count > 0);
-    counts.map(|(count, verdict)| format!("{count} {verdict}")).collect::<Vec<_>>().join(", ")
+    let counts: Vec<_> = counts.map(|(count, verdict)| format!("{count} {verdict}")).collect();
+    if counts.is_empty() { "nothing to run".into() } else { counts.join(", ") }
 }
 
 /// "21.4 s" or "54 min 12 s"

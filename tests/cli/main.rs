@@ -3,8 +3,11 @@
 mod adapter;
 mod at;
 mod bench_files;
+mod captures;
 mod decode;
+mod durability;
 mod lab;
+mod records;
 mod wired;
 
 use std::path::Path;

@@ -41,6 +41,7 @@ fn row(row: &Row, place: impl Fn(usize) -> f64, failed_step: Option<&str>) -> Op
             "fields": octets.map(|(carrier, octets)| fields(*direction, carrier, octets)),
             "marked": row.step.is_some() && row.step == failed_step,
         }),
+        Kind::Step(text) => json!({ "kind": "action", "text": text }),
         Kind::Event(text) => json!({ "kind": "event", "text": text }),
         Kind::Silence(seconds) => json!({ "kind": "silence", "text": words::span(*seconds) }),
         Kind::Broken { outcome, expected, seen } => {

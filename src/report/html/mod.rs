@@ -116,6 +116,7 @@ fn outcome(judgement: &Judgement) -> Value {
         "verdict": judgement.verdict,
         "step": judgement.step,
         "reason": judgement.reason,
+        "reason_adds": words::reason_adds(judgement),
         "expected": judgement.expected,
         "seen": judgement.seen,
         "time": (judgement.seconds > 0.0).then(|| words::span(judgement.seconds)),

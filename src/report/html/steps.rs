@@ -27,11 +27,12 @@ pub fn table(trace: &Trace) -> Vec<Step<'_>> {
                 rows.push(Step { step, expected, seen: "", outcome: None, time });
             }
             TraceEvent::StepEnded { step, outcome, expected, seen } => {
-                let is_open = |row: &Step| row.outcome.is_none() && row.step == step;
-                let exact = rows.iter().position(|row| is_open(row) && row.expected == expected);
+                let open = rows.iter().position(|row| {
+                    row.outcome.is_none() && row.step == step && row.expected == expected
+                });
                 let settled =
                     Step { step, expected, seen, outcome: Some(words::outcome(*outcome)), time };
-                match exact.or_else(|| rows.iter().rposition(is_open)) {
+                match open {
                     Some(index) => rows[index] = settled,
                     None if phase == Phase::Steps => rows.push(settled),
                     None => {}
