@@ -202,6 +202,7 @@ impl Session<'_> {
         octets: Vec<u8>,
     ) -> Flow<Uplink> {
         let (direction, carrier, name) = (Direction::Uplink, self.carrier(route)?, content.name());
+        let domain = if route.connection().is_some() { domain_of(&octets) } else { Domain::Ps };
         let packet = match self.is_strangers(&content) {
             true => Packet {
                 direction,
@@ -214,11 +215,11 @@ impl Session<'_> {
         };
         self.trace_packet(at, route.cell, packet)?;
 
-        let uplink = Uplink { at, route, content, idle_since: self.timers.idle_since() };
+        let uplink = Uplink { at, route, content, domain, idle_since: self.timers.idle_since() };
         self.air.unexplained_access = None;
         self.air.last_traffic = at;
         if let Some(connection) = self.air.connection_of(route) {
-            connection.packet |= uplink.domain() == Domain::Ps;
+            connection.packet |= uplink.domain == Domain::Ps;
             connection.suspended |=
                 matches!(uplink.message(), Some(Message::GprsSuspensionRequest(_)));
         }
@@ -274,7 +275,7 @@ impl Session<'_> {
                 (frame.clone(), self.llc_command(route.cell, tlli, frame))
             }
             Link::Connection(connection) => {
-                let domain = domain_of(&message);
+                let domain = domain_of(&message.encode());
                 (
                     message.encode(),
                     Command::SendMessage { connection, domain, message: message.encode() },

@@ -22,7 +22,7 @@ impl Session<'_> {
         if uplink.at >= self.rows.cells_changed_at {
             self.camping.found_on(uplink.route.cell);
         }
-        if uplink.domain() == Domain::Ps {
+        if uplink.domain == Domain::Ps {
             self.subscriber.route = Some(uplink.route);
         }
         if self.serve_retransmission(&uplink).await? {
@@ -158,11 +158,9 @@ impl Session<'_> {
 
     /// One RRC connection serves both domains, so the steps may have a use for it still.
     pub(super) async fn release_unless_claimed(&mut self, route: Route) -> Flow<()> {
-        let in_use = self
-            .backlog
-            .iter()
-            .any(|uplink| uplink.route == route && uplink.domain() == Domain::Ps)
-            || self.air.connection_of(route).is_some_and(|connection| connection.claimed);
+        let in_use =
+            self.backlog.iter().any(|uplink| uplink.route == route && uplink.domain == Domain::Ps)
+                || self.air.connection_of(route).is_some_and(|connection| connection.claimed);
         if in_use { Ok(()) } else { self.release(route, false).await }
     }
 

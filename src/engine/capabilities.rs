@@ -41,7 +41,7 @@ pub fn compare(request: &AttachRequest, declared: &DeclaredCapabilities) -> Comp
         Vec::from_iter(network_items(&network, declared).chain(radio_items(&bands, declared)));
     let wrong = Vec::from_iter(items.iter().filter(|item| item.declared != item.coded));
     let side = |value: fn(&Item) -> &str| {
-        Vec::from_iter(wrong.iter().map(|item| format!("{} {}", item.name, value(item))))
+        Vec::from_iter(wrong.iter().map(|item| format!("{}: {}", item.name, value(item))))
     };
     let outcome = if items.is_empty() {
         Err(Stop::inconclusive(
@@ -110,24 +110,32 @@ fn radio_items(entries: &[BandCapability], declared: &DeclaredCapabilities) -> V
             entry.and_then(|entry| entry.power_class),
         ));
     }
-    for entry in entries {
-        let name = |item| format!("{item} in {}", entry.band);
-        items.extend(class(
-            name("GPRS multislot class"),
-            declared.gprs_multislot_class,
-            entry.gprs_multislot_class,
-        ));
-        items.extend(class(
-            name("EGPRS multislot class"),
-            declared.egprs_multislot_class,
-            entry.egprs_multislot_class,
-        ));
-        items.extend(flag(
-            name("revision R99 or later"),
-            declared.revision_r99,
-            entry.revision == Some(1),
-        ));
-        items.extend(flag(name("DARP"), declared.darp, entry.darp.is_some_and(|phase| phase > 0)));
+    type Compare = fn(String, &DeclaredCapabilities, &BandCapability) -> Option<Item>;
+    let in_every_band: [(&str, Compare); 4] = [
+        ("GPRS multislot class", |name, declared, entry| {
+            class(name, declared.gprs_multislot_class, entry.gprs_multislot_class)
+        }),
+        ("EGPRS multislot class", |name, declared, entry| {
+            class(name, declared.egprs_multislot_class, entry.egprs_multislot_class)
+        }),
+        ("radio revision R99 or later", |name, declared, entry| {
+            flag(name, declared.revision_r99, entry.revision == Some(1))
+        }),
+        ("DARP", |name, declared, entry| {
+            flag(name, declared.darp, entry.darp.is_some_and(|phase| phase > 0))
+        }),
+    ];
+    for (name, compare) in in_every_band {
+        let mut by_band = Vec::from_iter(
+            entries
+                .iter()
+                .filter_map(|entry| compare(format!("{name} in {}", entry.band), declared, entry)),
+        );
+        if by_band.iter().all(|item| item.coded == by_band[0].coded) {
+            items.extend(by_band.pop().map(|item| Item { name: name.to_owned(), ..item }));
+        } else {
+            items.append(&mut by_band);
+        }
     }
     items
 }

@@ -170,19 +170,25 @@ impl Session<'_> {
         arrived: impl Fn(&Self) -> bool,
     ) -> Flow<()> {
         let started = self.clock.now();
+        let mut asked = started;
         if !arrived(self) && self.user.is_settled() {
-            self.announce_wait(self.response_deadline(started, cell), false);
+            self.announce_wait(self.response_deadline(asked, cell), false);
         }
         loop {
             let retry_at = |session: &Self| {
                 session.user.attach_retry.filter(|_| !session.user.is_busy()).unwrap_or(NEVER)
             };
-            let deadline = |session: &Self| session.response_deadline(started, cell);
+            let deadline = |session: &Self| session.response_deadline(asked, cell);
             if self.wait_for(|session| deadline(session).min(retry_at(session)), &arrived).await? {
                 return Ok(());
             }
             if deadline(self) <= retry_at(self) {
-                return Err(self.nothing_came(self.clock.now() - started, cell));
+                if self.user.attach_retry.is_none() || !self.user.asked_too_soon {
+                    return Err(self.nothing_came(self.clock.now() - started, cell));
+                }
+                // The handset has not failed until it has been asked while it had a cell.
+                self.await_free_port().await?;
+                asked = self.clock.now();
             }
             self.start_action(Action::Attach);
         }

@@ -8,7 +8,7 @@
 //! - A signature too, which the handset's own detach would use up (TS 24.008 4.7.1.3): the network requires a new attach, and
 //!   rejects it with a passing cause. That leaves the handset detached, and its request shows what it holds.
 
-use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat};
+use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat, Release};
 use gmmbench_wire::{GmmCause, Message};
 
 use super::Session;
@@ -20,6 +20,9 @@ use crate::procedure::{
     Accept, Act, CellSetting, Check, ConnectionAction, Downlink, Expected, IdentitySymbol,
     InitialState, NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
 };
+
+/// From here on, a signature surely outlasts a detach by the network. Its handling was last revised in V5.2.0.
+const KEEPS_SIGNATURE: Release = Release::Rel6;
 
 /// The settings that the preamble makes on `handset`. One that nobody can make is left out where it changes nothing.
 pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode) -> Vec<Action> {
@@ -70,7 +73,8 @@ impl Session<'_> {
             self.perform(action).await?;
         }
         self.set_cell(PREAMBLE_CELL, CellSetting::Off).await?;
-        self.subscriber.signature_in_doubt = !showed_signature || !self.inbox.is_empty();
+        let holds_signature = showed_signature || stage.pics.release >= KEEPS_SIGNATURE;
+        self.subscriber.signature_in_doubt = !holds_signature || !self.inbox.is_empty();
         self.inbox.clear();
 
         for cell in &script.cells {

@@ -171,9 +171,7 @@ impl Session<'_> {
                 uplink.message(),
                 Some(Message::AuthCipheringResponse(_) | Message::AuthenticationResponse(_))
             );
-            uplink.route == route
-                && uplink.domain() == domain
-                && (is_response || is_failure(uplink))
+            uplink.route == route && uplink.domain == domain && (is_response || is_failure(uplink))
         };
         // The steps may be in the middle of a challenge of their own, in the other domain.
         let suspended = self.security.challenge.take();

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use gmmbench_api::{StepOutcome, TraceEvent};
+use gmmbench_api::{CellId, StepOutcome, TraceEvent};
 
 use super::Session;
+use super::cells::PREAMBLE_CELL;
 use super::location_update::Updates;
 use super::stop::{Flow, Stop};
 use super::uplink::Uplink;
@@ -195,6 +196,10 @@ impl Session<'_> {
         }
         self.end_row(blamed, stop.outcome(), stop.seen.clone());
         stop.at_step(&self.rows.steps[blamed])
+    }
+
+    pub(super) fn current_cell(&self) -> CellId {
+        self.cells.id_of(self.rows.current().map_or(PREAMBLE_CELL, |step| &step.cell))
     }
 
     /// The rows that apply, from the current one on.

@@ -72,7 +72,7 @@ impl Session<'_> {
 
     async fn ask_imsi(&mut self, uplink: &Uplink) -> Flow<bool> {
         let identity_type = IdentityType::Imsi;
-        let request = match uplink.domain() {
+        let request = match uplink.domain {
             Domain::Ps => Message::from(GmmIdentityRequest { identity_type, ..Default::default() }),
             Domain::Cs => Message::from(MmIdentityRequest { identity_type, ..Default::default() }),
         };

@@ -12,6 +12,8 @@ pub struct Uplink {
     pub at: Duration,
     pub route: Route,
     pub content: Content,
+    /// Known even for a malformed message.
+    pub domain: Domain,
     /// Since when the handset's timers had been running undisturbed when this came.
     pub idle_since: Duration,
 }
@@ -105,14 +107,14 @@ impl Uplink {
     pub fn is_llc(&self) -> bool {
         matches!(self.route.link, Link::Llc(_))
     }
-
-    pub fn domain(&self) -> Domain {
-        if self.is_llc() { Domain::Ps } else { self.message().map_or(Domain::Cs, domain_of) }
-    }
 }
 
-pub fn domain_of(message: &Message) -> Domain {
-    if matches!(message.protocol(), Protocol::Gmm | Protocol::Sm) { Domain::Ps } else { Domain::Cs }
+/// The domain of the layer 3 message in `octets`.
+pub fn domain_of(octets: &[u8]) -> Domain {
+    match octets.first().map(|&first| Protocol::of(first)) {
+        Some(Protocol::Gmm | Protocol::Sm) => Domain::Ps,
+        _ => Domain::Cs,
+    }
 }
 
 impl Route {

@@ -8,7 +8,7 @@ use tokio::task::JoinSet;
 use super::Session;
 use super::stop::{Flow, Stop};
 use super::waiting::NEVER;
-use crate::procedure::UserAction;
+use crate::procedure::{Act, UserAction};
 
 /// The pause before an attach that the handset turned down is requested again.
 const ATTACH_RETRY: Duration = Duration::from_secs(5);
@@ -24,6 +24,8 @@ pub struct User {
     pub attach_is_due: bool,
     /// When to ask again for an attach that has not come.
     pub attach_retry: Option<Duration>,
+    /// The last request to attach was made before the handset was known to have a cell.
+    pub asked_too_soon: bool,
     /// An action that the handset turned down, with its words, if it has sent nothing for the steps since.
     pub refusal: Option<(Action, String)>,
     /// The handset has sent something for the steps since the last action began.
@@ -103,13 +105,17 @@ impl Session<'_> {
         if self.user.attach_is_due {
             return Ok("the handset attaches by itself");
         }
-        // A request that comes before the handset has a cell may be turned down and forgotten.
-        self.await_camping(cell).await?;
+        // A request that comes before the handset has a cell may be forgotten. An expectation can ask again, but a silence cannot.
+        if self.upcoming().is_some_and(|step| matches!(step.act, Act::Silence { .. })) {
+            self.await_camping(cell).await?;
+        }
+        self.settle_handset().await?;
         if !self.inbox.is_empty() {
             return Ok("the handset needed no request to attach");
         }
         self.user.attach_retry = Some(NEVER);
         if self.user.pending.is_some_and(|pending| pending.action == Action::Attach) {
+            self.user.asked_too_soon = true;
             return Ok("the last request to attach is still pending");
         }
         self.await_free_port().await?;
@@ -136,7 +142,10 @@ impl Session<'_> {
             }
             Action::SwitchOff => self.user.power = Power::SwitchedOff,
             Action::RemovePower => self.user.power = Power::Removed,
-            Action::Attach => self.user.attach_retry = Some(NEVER),
+            Action::Attach => {
+                self.user.attach_retry = Some(NEVER);
+                self.user.asked_too_soon = self.clock.now() < self.search_ends(self.current_cell());
+            }
             _ => {}
         }
         let handset = self.stage.handset.clone();

@@ -13,7 +13,7 @@ handset: { holds: [IMSI, P-TMSI-1, P-TMSI-1 signature], area: RAI-2 }
 deviations:
   - Step 19 follows a detach by the user, after which silence proves nothing. An attach is requested before the watch.
   - The repeat of steps 21 and 22 is a second pass, with a preamble and a verdict of its own.
-  - The signature of the first ATTACH REQUEST is demanded only if the preamble saw that the handset holds it. One that is sent must be right.
+  - The signature of the first ATTACH REQUEST is demanded from Rel-6 on, and before that only if the preamble saw the handset hold it. One that is sent must be right.
   - In mode B the location update and the attach may come in either order.
 steps:
   - { step: 1, handset: set mode }

@@ -11,7 +11,7 @@ handset: { holds: [IMSI, P-TMSI-1, P-TMSI-1 signature], area: RAI-2 }
 deviations:
   - The 10 s off in step 6 comes from the description of the procedure. The table omits it.
   - The SIM removal of the description is a second pass, in which it replaces the switch-off of steps 6 and 7.
-  - The signature of the first ATTACH REQUEST is demanded only if the preamble saw that the handset holds it. One that is sent must be right.
+  - The signature of the first ATTACH REQUEST is demanded from Rel-6 on, and before that only if the preamble saw the handset hold it. One that is sent must be right.
   - In mode B the location update and the attach may come in either order.
 steps:
   - { step: 1, cell: A, handset: set mode }

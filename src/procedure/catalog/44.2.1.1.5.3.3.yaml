@@ -13,7 +13,7 @@ cells:
   F: { rai: MCC2/MNC1/LAC6/RAC1, nmo: { C: III, B: II } }
 handset: { holds: [IMSI, P-TMSI-1, P-TMSI-1 signature], area: RAI-2 }
 deviations:
-  - The signature of the first ATTACH REQUEST is demanded only if the preamble saw that the handset holds it. One that is sent must be right.
+  - The signature of the first ATTACH REQUEST is demanded from Rel-6 on, and before that only if the preamble saw the handset hold it. One that is sent must be right.
   - In mode B the location update and the attach may come in either order. Each reject is held until the update is done, and the update is waived if none has begun after 10 s.
 steps:
   - { step: 1, cell: A, set: { A: on } }

@@ -10,7 +10,7 @@ cells:
 handset: { holds: [IMSI, P-TMSI-1, P-TMSI-1 signature], area: RAI-2 }
 deviations:
   - The description keeps the home cell weaker, while step 8 lowers cell A below it. The table is followed, and a handset may move at step 7 already.
-  - The signature of the first ATTACH REQUEST is demanded only if the preamble saw that the handset holds it. One that is sent must be right.
+  - The signature of the first ATTACH REQUEST is demanded from Rel-6 on, and before that only if the preamble saw the handset hold it. One that is sent must be right.
   - In mode B the location update and the attach may come in either order.
 steps:
   - { step: 1, handset: set mode }

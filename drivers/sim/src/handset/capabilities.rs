@@ -142,7 +142,7 @@ fn falsify(features: &mut Features, fault: Fault) {
         Fault::FalseBands => match features.bands[..] {
             [(AccessTechnology::GsmE, _)] => features.bands.push((AccessTechnology::Gsm1800, 1)),
             [_] => features.bands.push((AccessTechnology::GsmE, 4)),
-            _ => drop(features.bands.pop()),
+            _ => features.bands.truncate(1),
         },
         _ => {}
     }

@@ -77,7 +77,6 @@ faults! {
     CombinedForImsiDetach "combined-for-imsi-detach" "4.7.4.1.1" "sends a combined detach in place of an IMSI detach";
     AnswersCsPageAfterImsiDetach "answers-cs-page-after-imsi-detach" "4.7.4.1.3" "answers a page for its TMSI after an IMSI detach";
     IgnoresPsPageAfterImsiDetach "ignores-ps-page-after-imsi-detach" "4.7.4.1.3" "ignores pages for its P-TMSI after an IMSI detach";
-    AnswersPsPageAfterDetach "answers-ps-page-after-detach" "4.7.9.1" "answers a page for its P-TMSI after the user's detach";
     // Paging
     IgnoresPsPage "ignores-ps-page" "4.7.9.1.1" "ignores pages for its P-TMSI";
     IgnoresCsPage "ignores-cs-page" "4.2.2.1" "ignores pages for its TMSI";
@@ -122,7 +121,6 @@ faults! {
     NullInitialUpdateAfterAttach "null-initial-update-after-attach" "4.7.2.1.1" "uses the LLC NULL frame for the initial cell update after an attach";
     NullInitialUpdateAfterUpdate "null-initial-update-after-update" "4.7.2.1.1" "uses the LLC NULL frame for the initial cell update after a routing area update";
     NoInitialCellUpdate "no-initial-cell-update" "4.7.2.1.1" "makes no initial cell update for a new READY value";
-    IgnoresForceToStandby "ignores-force-to-standby" "4.7.2.1.1" "lets READY run on after \"force to standby\"";
     // Capabilities
     FalseDarp "false-darp" "10.5.5.12a" "declares DARP the other way than its PICS";
     FalseMultislotClass "false-multislot-class" "10.5.5.12a" "declares another GPRS multislot class than its PICS";

@@ -17,7 +17,7 @@ pub enum Protocol {
 }
 
 impl Protocol {
-    pub(super) fn of(first_octet: u8) -> Self {
+    pub fn of(first_octet: u8) -> Self {
         let discriminator = first_octet & 0xf;
         [Self::Gmm, Self::Mm, Self::Rr, Self::Sm]
             .into_iter()

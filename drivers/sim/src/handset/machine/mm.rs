@@ -98,7 +98,7 @@ impl Machine {
             || self.leaves_registration_to_gmm(cell)
             || self.mm.attempts >= MAX_UPDATE_ATTEMPTS
             || self.timers.is_running(Timer::T3211)
-            || attached && self.has(Fault::SkipsLocationUpdate)
+            || (attached || self.forbidden.has_areas()) && self.has(Fault::SkipsLocationUpdate)
         {
             None
         } else if !self.is_updated_in(cell.rai.lai)

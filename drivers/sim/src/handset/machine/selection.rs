@@ -20,7 +20,7 @@ pub struct Cells {
     last: Option<HeardCell>,
     /// The cell that the reselection timer runs for.
     candidate: Option<HeardCell>,
-    /// The user has just picked the network, which overrides EF_FPLMN (TS 23.122 4.4.3.1.2).
+    /// The user has just picked the network, which overrides the forbidden lists (TS 23.122 4.4.3.1.2).
     pub picked_by_user: bool,
     /// After cause #15 another area of the same network comes before any other network.
     pub keeps_network: bool,
@@ -64,16 +64,20 @@ impl Machine {
             && (self.cells.picked_by_user || !self.sim.forbids(plmn))
     }
 
+    fn is_listed(&self, list: List, cell: &HeardCell) -> bool {
+        !self.cells.picked_by_user && self.forbidden.holds(list, cell.rai)
+    }
+
     /// An area that is forbidden by cause #12 still counts: the handset stays there with limited service.
     fn is_suitable(&self, cell: &HeardCell) -> bool {
         self.power.sim_is_ready
             && self.allows_network(cell.rai.lai.plmn)
-            && !self.forbidden.holds(List::Roaming, cell.rai)
+            && !self.is_listed(List::Roaming, cell)
     }
 
     /// Whether the handset may register in `cell`. A fault that ignores a list is given with it.
     fn allows_area(&self, cell: &HeardCell, lists: [(List, Fault); 2]) -> bool {
-        let bars = |(list, ignored)| self.forbidden.holds(list, cell.rai) && !self.has(ignored);
+        let bars = |(list, ignored)| self.is_listed(list, cell) && !self.has(ignored);
         self.allows_network(cell.rai.lai.plmn) && !lists.into_iter().any(bars)
     }
 

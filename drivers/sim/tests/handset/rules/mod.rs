@@ -76,7 +76,7 @@ rules! {
         FalseBands]
     attach::umts_pages_get_a_service_request [WrongServiceType]
     attach::umts_insists_on_integrity_protection []
-    detach::the_user_detaches_and_attaches [UserDetachWithFlag, AnswersPsPageAfterDetach]
+    detach::the_user_detaches_and_attaches [UserDetachWithFlag]
     detach::an_unanswered_detach_is_sent_five_times []
     detach::the_imsi_detaches_alone [CombinedForImsiDetach, AnswersCsPageAfterImsiDetach,
         IgnoresPsPageAfterImsiDetach, UpdateWithoutImsiAttach]
@@ -110,7 +110,7 @@ rules! {
     ready::cell_updates_end_with_ready [NullRestartsReady, CellUpdateInStandby, NoCellUpdate, NeverUsesNull]
     ready::a_new_ready_value_is_applied_by_a_frame [NullInitialUpdateAfterAttach,
         NullInitialUpdateAfterUpdate, NoInitialCellUpdate, NoNullAfterUpdate]
-    ready::force_to_standby_stops_ready [IgnoresForceToStandby]
+    ready::force_to_standby_stops_ready []
     ready::a_deactivated_ready_timer_never_ends []
 }
 

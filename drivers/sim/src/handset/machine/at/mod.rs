@@ -7,12 +7,16 @@ mod network;
 mod registration;
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use super::{Machine, Output, Timer};
 use error::Error;
 use line::{Command, Form, Line};
 use network::Pending;
 use registration::Reporting;
+
+/// How long a detach may hold the port. It outlasts five expiries of T3321.
+const DETACH_HOLD: Duration = Duration::from_secs(85);
 
 const MAX_LINE: usize = 512;
 const BACKSPACE: u8 = 0x08;
@@ -107,7 +111,12 @@ impl Machine {
                 Ok(Reply::Text(line)) => self.say(&line),
                 Ok(Reply::Later(pending)) => {
                     self.terminal.pending = Some(pending);
-                    return self.start_for(Timer::Hold, self.habits.hold);
+                    let hold = if matches!(pending, Pending::Detach) {
+                        DETACH_HOLD
+                    } else {
+                        self.habits.hold
+                    };
+                    return self.start_for(Timer::Hold, hold);
                 }
                 Err(error) => return self.conclude(Err(error)),
             }

@@ -156,7 +156,10 @@ impl Machine {
             Pending::Detach => {
                 let imsi_is_next = !self.wants_non_gprs() && self.mm.attachment != Attachment::None;
                 let done = self.gmm.state == State::Deregistered && !imsi_is_next;
-                return (done && !self.mm.is_busy()).then_some(Ok(()));
+                if done && !self.mm.is_busy() {
+                    return Some(Ok(()));
+                }
+                return (!self.timers.is_running(Timer::Hold)).then_some(Err(Error::NO_SERVICE));
             }
             _ if !self.power.sim_is_ready => return Some(Err(Error::NO_SIM)),
             Pending::Attach { .. } => self.gmm.is_attached() && self.llc.is_idle(),

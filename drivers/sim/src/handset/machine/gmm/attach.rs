@@ -26,7 +26,9 @@ impl Machine {
     }
 
     fn attach_type(&self, combined: bool) -> AttachType {
-        let has_type_2 = self.habits.attach_type_2 && !self.since(Release::Rel6);
+        // The type comes from GSM 04.08, which has no UMTS.
+        let has_type_2 =
+            self.habits.attach_type_2 && !self.since(Release::Rel6) && self.is_on(Rat::Gsm);
         let wrongly_combined = self.has(Fault::CombinedAttachInNmo2)
             && self.settings.mode != Mode::C
             && self.cells.serving.is_some_and(|cell| cell.nmo != Nmo::I);

@@ -74,7 +74,6 @@ impl Machine {
             self.gmm.has_detached_imsi = true;
             self.enter(State::Registered);
         } else {
-            self.linger_with(Fault::AnswersPsPageAfterDetach, Domain::Ps);
             self.deregister();
             self.report_gprs_event("ME DETACH");
         }

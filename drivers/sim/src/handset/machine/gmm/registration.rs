@@ -155,8 +155,7 @@ impl Machine {
     }
 
     pub(super) fn ready_after(&self, force_to_standby: bool) -> Ready {
-        let applies =
-            self.gmm.state == State::Registered && !self.has(Fault::IgnoresForceToStandby);
+        let applies = self.gmm.state == State::Registered;
         if force_to_standby && applies { Ready::Stop } else { Ready::Restart }
     }
 }

@@ -55,15 +55,12 @@ impl Machine {
         let combined = self.combines_in(cell);
         let lacks_association = combined && self.mm.attachment != Attachment::Combined;
         let was_out = self.gmm.periodic == Some(Periodic::OutOfCoverage);
-        if lacks_association {
-            let says_so = !self.has(Fault::UpdateWithoutImsiAttach);
-            Some(if says_so { UpdateType::CombinedWithImsiAttach } else { UpdateType::Combined })
-        } else if combined && was_out {
-            Some(match self.fault {
-                Some(Fault::PeriodicAfterLostCoverage) => UpdateType::Periodic,
-                Some(Fault::NoImsiAttachAfterLostCoverage) => UpdateType::Combined,
-                _ => UpdateType::CombinedWithImsiAttach,
-            })
+        if combined && was_out && self.has(Fault::PeriodicAfterLostCoverage) {
+            Some(UpdateType::Periodic)
+        } else if lacks_association || combined && was_out {
+            let omits = self.has(Fault::UpdateWithoutImsiAttach) && !was_out
+                || self.has(Fault::NoImsiAttachAfterLostCoverage) && was_out;
+            Some(if omits { UpdateType::Combined } else { UpdateType::CombinedWithImsiAttach })
         } else if has_moved {
             Some(if combined { UpdateType::Combined } else { UpdateType::Ra })
         } else if self.has(Fault::WrongPeriodicUpdateType)
