@@ -11,6 +11,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::{FileError, did_you_mean};
 
+/// What word processors and web pages put in place of ASCII.
+const LOOK_ALIKES: [char; 8] = ['\u{a0}', '\u{200b}', '‘', '’', '“', '”', '–', '−'];
+
 pub struct TomlFile<'a> {
     path: &'a Path,
     text: &'a str,
@@ -38,14 +41,19 @@ impl<'a> TomlFile<'a> {
     pub fn parse(path: &'a Path, text: &'a str) -> Result<Self, FileError> {
         // The parser's own rendering quotes the line, which may hold a key or a PIN.
         let root = DeTable::parse(text).map_err(|error| {
-            let cause = error.message();
+            let (cause, line) =
+                (error.message(), error.span().map(|span| line_at(text, span.start)));
+            let written = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
             let remedy = match cause {
+                _ if written.contains(LOOK_ALIKES) => {
+                    ": retype the line, which has typographic spaces, quotes or dashes"
+                }
                 _ if cause.contains("leading zero") => ": put the value in quotes",
                 _ if cause.contains("duplicate") => ": keep one of the two",
                 _ => "",
             };
             FileError {
-                line: error.span().map(|span| line_at(text, span.start)),
+                line,
                 ..FileError::new(path, format!("this is not valid TOML: {cause}{remedy}"))
             }
         })?;

@@ -22,7 +22,7 @@ pub use wiring::WiringSpec;
 use super::ss::{self, SsSpec};
 use crate::settings::{FileError, Pixit, Table, TomlFile, Value};
 
-const FORMAT: u32 = 1;
+const FORMAT: &str = "1";
 pub const TOP_SPEED: u32 = 1000;
 
 const KEYS: [&str; 10] = [
@@ -59,9 +59,9 @@ impl BenchFile {
         let root = file.root();
         // First, since a later format may have other keys.
         let format = root.required("format", "1")?;
-        if format.integer(1..=u32::MAX)? != FORMAT {
+        if format.spelling()? != FORMAT {
             return Err(format.error(format!(
-                "this gmmbench reads only bench files of format {FORMAT}: use a later release"
+                "this gmmbench reads only bench files of format {FORMAT}: check the number, or use a later release"
             )));
         }
         root.allow(&KEYS)?;

@@ -36,7 +36,7 @@ pub fn apply_pics_file(pics: &mut Pics, path: &Path) -> Result<(), FileError> {
         return apply(pics, path, workbook::answers(path, &bytes)?);
     }
     let text = text::decode(path, &bytes)?;
-    if is_toml(path, &text) {
+    if !text.trim().is_empty() && is_toml(path, &text) {
         apply_pics_table(pics, TomlFile::parse(path, &text)?.root())
     } else {
         apply(pics, path, sheet::answers_in_text(path, &text)?)

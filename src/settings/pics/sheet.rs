@@ -69,10 +69,12 @@ fn split(text: &str, separator: u8) -> Vec<Row> {
 }
 
 pub(super) fn has_items(rows: &[Row]) -> bool {
-    // A cover sheet may say "GSM" or "Release" too.
-    let is_item =
-        |cell: &String| is_ours(cell) && (cell.contains('_') || !cell.contains(char::is_uppercase));
-    rows.iter().any(|row| row.cells.iter().any(is_item))
+    // A cover sheet may say "GSM" or "Release" too, but with no yes or no beside it.
+    let is_plain_word = |cell: &str| !cell.contains('_') && cell.contains(char::is_uppercase);
+    let is_answered = |row: &Row| row.cells.iter().any(|cell| is_yes_or_no(cell));
+    rows.iter().any(|row| {
+        row.cells.iter().any(|cell| is_ours(cell) && (!is_plain_word(cell) || is_answered(row)))
+    })
 }
 
 /// The column that holds the mnemonics, and the weight of the evidence.

@@ -59,6 +59,7 @@ fn a_mistake_gets_its_line_and_remedy() {
         ("p.csv", "mnemonic,support,value\ngsm,yes,no", 1, "several columns"),
         ("p.toml", "gsm = true\numts = 'maybe'", 2, "write yes or no"),
         ("p.toml", "umts = true\nUMTS = false", 2, "contradicts"),
+        ("p.toml", "release = “R99”", 1, "typographic"),
         ("p.toml", "\numts = no", 2, "not valid TOML"),
     ] {
         let error = read(name, text).unwrap_err();
@@ -72,7 +73,7 @@ fn a_file_overrides_only_what_it_lists_and_must_leave_a_mode() {
     assert_eq!(Vec::from_iter(PicsFlag::all().filter(|&flag| !pics.has(flag))), [PicsFlag::Umts]);
     let no_mode = "TSPC_operation_mode_A,n\nTSPC_operation_mode_B,n\nTSPC_operation_mode_C,n";
     assert!(read("p.csv", no_mode).unwrap_err().message.contains("no operation mode"));
-    assert!(read("p.csv", "").unwrap_err().message.contains("lists no PICS item"));
+    assert!(read("p.toml", "\n").unwrap_err().message.contains("lists no PICS item"));
 }
 
 /// A workbook whose sheets hold these `<row>` elements.
