@@ -27,7 +27,7 @@ pub use built_in::DEFAULT_BENCH;
 pub use by_hand::{HandsetOperation, Operation};
 pub use check::check_file;
 pub use examine::{Abilities, Finding};
-pub use file::{HandsetSpec, TOP_SPEED};
+pub use file::TOP_SPEED;
 #[cfg(test)]
 pub use lab::{Damage, LabDevice};
 pub use lab::{Equipment, LabSetup, WiredLab};
