@@ -39,13 +39,21 @@ impl Parts {
             if spec.is_built_in() { Vec::new() } else { lock::take_all(&device_names(spec))? };
         let clock = Clock::start(file.speed);
         let (tracer, trace) = Tracer::new(clock);
-        let operator =
-            if spec.has_virtual_clock() { Operator::absent } else { Operator::at_terminal };
-        let lab = spec.built_in.map(|_| {
-            let HandsetSpec { pics, pixit, .. } = &file.handsets[0];
-            Lab::start(clock, &LabSetup::new(pics.clone(), pixit.clone(), spec.behaviour))
-        });
-        let site = Site { operator: Arc::new(operator(tracer.clone())), tracer, lab };
+        let operator = if spec.is_built_in() { Operator::absent } else { Operator::at_terminal };
+        let lab = spec
+            .built_in
+            .map(|_| {
+                let HandsetSpec { pics, pixit, .. } = &file.handsets[0];
+                let setup = LabSetup::new(pics.clone(), pixit.clone(), spec.behaviour);
+                if spec.has_virtual_um() {
+                    Lab::on_virtual_um(clock, &setup)
+                } else {
+                    Ok(Lab::start(clock, &setup))
+                }
+            })
+            .transpose()?;
+        let test_sims = file.handsets.iter().map(|handset| handset.pixit.imsi.clone()).collect();
+        let site = Site { operator: Arc::new(operator(tracer.clone())), tracer, lab, test_sims };
 
         let instruments = Instruments::new(&file.instruments, &site)?;
         let (ss, power_holder) = (Arc::default(), PowerHolder::default());

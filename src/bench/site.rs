@@ -5,6 +5,7 @@ use std::sync::Arc;
 use gmmbench_api::{BenchError, Clock, Connector, Tracer, Wire};
 use gmmbench_at::SerialConnector;
 use gmmbench_rig::TcpConnector;
+use gmmbench_wire::Imsi;
 
 use super::endpoint::Endpoint;
 use super::lab::{Lab, LabDevice};
@@ -17,13 +18,19 @@ pub struct Site {
     pub operator: Arc<Operator>,
     /// Where the pipes of a built-in bench lead.
     pub lab: Option<Arc<Lab>>,
+    pub test_sims: Vec<Imsi>,
 }
 
 impl Site {
     /// For drivers that are made only to check their settings, and never used.
     pub fn dry() -> Self {
         let (tracer, _) = Tracer::new(Clock::start(1));
-        Self { operator: Arc::new(Operator::absent(tracer.clone())), tracer, lab: None }
+        Self {
+            operator: Arc::new(Operator::absent(tracer.clone())),
+            tracer,
+            lab: None,
+            test_sims: Vec::new(),
+        }
     }
 
     pub fn connector(&self, endpoint: &Endpoint) -> Arc<dyn Connector> {

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::io;
+use std::os::unix::fs::FileTypeExt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -46,6 +47,13 @@ impl BenchSpec {
             None => read_file(path, options)?,
         };
         if let Some(pics_file) = &options.pics_file {
+            let is_pipe = pics_file.metadata().is_ok_and(|file| file.file_type().is_fifo());
+            if is_pipe && built_in.is_some_and(|bench| bench.has_virtual_um) {
+                return Err(FileError::new(
+                    pics_file,
+                    "this bench reads it twice, so it cannot be a pipe: name a file",
+                ));
+            }
             file.handsets
                 .iter_mut()
                 .try_for_each(|handset| apply_pics_file(&mut handset.pics, pics_file))?;
@@ -76,8 +84,17 @@ impl BenchSpec {
         self.built_in.is_some_and(|bench| bench.has_virtual_clock)
     }
 
+    pub(super) fn has_virtual_um(&self) -> bool {
+        self.built_in.is_some_and(|bench| bench.has_virtual_um)
+    }
+
     /// Runs `work` on the runtime that this bench needs. If it panics with the bench open, the bench is made safe.
+    ///
+    /// For virtual Um the program first starts again in a network namespace, so all before this call is done twice.
     pub fn block_on<T>(&self, work: impl Future<Output = T>) -> io::Result<T> {
+        if self.has_virtual_um() {
+            gmmbench_osmocom::enter_namespace().map_err(io::Error::other)?;
+        }
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .start_paused(self.has_virtual_clock())

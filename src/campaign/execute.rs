@@ -115,6 +115,9 @@ impl Campaign<'_> {
     ) -> Result<Verdict, StoreError> {
         while self.bench.trace.try_recv().is_ok() {}
         self.recorder.pass_started(position)?;
+        if let Some(folder) = self.recorder.ss_folder() {
+            self.stage.ss.keep_files_in(&folder);
+        }
         let _ = self.live.pass_started(position);
         tracing::info!(
             "{}, mode {}: {}",

@@ -48,6 +48,11 @@ impl RunFolder {
         self.path().join(format!("{:02}-{attempt}.journal", position + 1))
     }
 
+    /// Where the SS may keep its own logs and captures of an attempt.
+    pub fn for_ss(&self, stem: &str) -> PathBuf {
+        self.path().join(file_name(&format!("{stem}-ss")))
+    }
+
     /// What a journal holds, without a last line that a kill cut short.
     pub fn read_journal(&self, position: usize, attempt: u32) -> io::Result<Vec<u8>> {
         let mut lines = match fs::read(self.journal(position, attempt)) {

@@ -5,6 +5,7 @@
 
 use std::fs::{self, File};
 use std::io::Write;
+use std::path::PathBuf;
 
 use gmmbench_api::{Phase, TraceEntry, TraceEvent};
 use jiff::Timestamp;
@@ -110,6 +111,16 @@ impl Store {
 impl Recorder {
     pub fn id(&self) -> &str {
         &self.id
+    }
+
+    /// The folder for the SS's own files of the attempt under way. It is not made.
+    pub fn ss_folder(&self) -> Option<PathBuf> {
+        let OpenAttempt { position, number, .. } = *self.current.as_ref()?;
+        Some(self.folder.for_ss(&stem(
+            position,
+            &self.header.plan.get(position)?.procedure,
+            number,
+        )))
     }
 
     /// Puts the trace so far where a kill cannot take it. It is one write that waits for nothing, so call it freely.
@@ -235,7 +246,7 @@ impl Recorder {
                 .filter(move |(phase, _)| (*phase == Phase::Steps) == steps)
                 .map(|(_, entry)| entry)
         };
-        let stem = format!("{:02}-{:.60}-attempt-{attempt}", position + 1, pass.procedure);
+        let stem = stem(position, &pass.procedure, attempt);
         Ok(self.folder.keep([
             (format!("{stem}.pcapng"), capture::pcapng(&title, entries(true))?),
             (
@@ -250,6 +261,11 @@ struct Ending<'a> {
     judgement: &'a Judgement,
     finished: bool,
     ended: Option<Timestamp>,
+}
+
+/// How the names of an attempt's files begin.
+fn stem(position: usize, procedure: &str, attempt: u32) -> String {
+    format!("{:02}-{procedure:.60}-attempt-{attempt}", position + 1)
 }
 
 impl Observer for Recorder {

@@ -171,7 +171,7 @@ fn text_attenuator(table: Table<'_>, _: u16) -> Result<Maker, FileError> {
 }
 
 /// A program with a slash in its name counts from the bench file's folder. Any other is looked for in `PATH`.
-fn arguments(list: Value<'_>) -> Result<Vec<String>, FileError> {
+pub fn arguments(list: Value<'_>) -> Result<Vec<String>, FileError> {
     let words = list.list();
     let Some((&program, arguments)) = words.split_first().filter(|_| list.text().is_err()) else {
         return Err(list.must_be("a list of the program and its arguments, as in [\"usbrelay\", \"BOARD_{channel}={bit}\"]"));

@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use gmmbench_api::Pics;
 
+pub use drivers::arguments;
 pub use handset::{HandsetSpec, add_profile};
 pub use instrument::{Channel, InstrumentSpec};
 pub use radio::{Control, RadioSpec};

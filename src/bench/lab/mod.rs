@@ -7,13 +7,15 @@ mod wired;
 
 use std::sync::Arc;
 
-use gmmbench_api::{Clock, Wire};
+use gmmbench_api::{BenchError, Clock, Wire};
 use gmmbench_remote::Simulation;
 use gmmbench_sim::instruments::{
     BenchSupply, LcusBoard, MiniCircuitsAttenuator, ModbusBoard, ModbusFraming, NumatoBoard,
 };
-use gmmbench_sim::{Air, Module, SimulatedHandset, SimulatedSs};
+use gmmbench_sim::{Air, Antenna, Module, SimulatedHandset, SimulatedSs, VirtualUm};
 use tokio::sync::Mutex;
+
+use super::ss::VIRTUAL_CARRIERS;
 
 #[cfg(test)]
 pub use damage::Damage;
@@ -57,10 +59,18 @@ pub struct Lab {
     relays: RelayBoard,
     supply: Option<BenchSupply>,
     attenuator: MiniCircuitsAttenuator,
-    /// It serves one bench at a time, since a bench that leaves takes the cells with it.
-    ss: Mutex<Arc<SimulatedSs>>,
+    network: Network,
     #[cfg(test)]
     damage: damage::Wires,
+}
+
+/// What the handset's antenna leads to.
+enum Network {
+    /// It serves one bench at a time, since a bench that leaves takes the cells with it.
+    Simulated(Mutex<Arc<SimulatedSs>>),
+    VirtualUm {
+        downlink_port: u16,
+    },
 }
 
 enum RelayBoard {
@@ -72,15 +82,44 @@ enum RelayBoard {
 impl Lab {
     /// Starts it on the current runtime, with every relay at rest.
     pub fn start(clock: Clock, setup: &LabSetup) -> Arc<Self> {
-        let Equipment { relays, supply, module } = setup.equipment;
         let (air, antenna) = Air::start(clock, Air::DEFAULT_RADIOS);
+        let network = Network::Simulated(Mutex::new(Arc::new(air.ss())));
+        Self::around(clock, setup, antenna, network, move |radio, db| {
+            air.set_attenuation(radio, db)
+        })
+    }
+
+    /// Starts a lab with no SS, whose handset listens for osmo-bts-virtual.
+    pub fn on_virtual_um(clock: Clock, setup: &LabSetup) -> Result<Arc<Self>, BenchError> {
+        let (um, antenna) = VirtualUm::start(&VIRTUAL_CARRIERS).map_err(|error| {
+            BenchError::new("virtual Um", error, "Check that the loopback interface is up.")
+        })?;
+        let network = Network::VirtualUm { downlink_port: um.downlink_port() };
+        Ok(Self::around(clock, setup, antenna, network, move |radio, db| {
+            um.set_attenuation(radio, db)
+        }))
+    }
+
+    pub fn virtual_um_port(&self) -> Option<u16> {
+        match self.network {
+            Network::Simulated(_) => None,
+            Network::VirtualUm { downlink_port } => Some(downlink_port),
+        }
+    }
+
+    fn around(
+        clock: Clock,
+        setup: &LabSetup,
+        antenna: Antenna,
+        network: Network,
+        attenuate: impl Fn(usize, f64) + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        let Equipment { relays, supply, module } = setup.equipment;
         let handset = SimulatedHandset::start(clock, setup.handset.clone(), antenna);
         handset.set_sim(false);
-        let ss = Mutex::new(Arc::new(air.ss()));
-        (0..Air::DEFAULT_RADIOS)
-            .for_each(|radio| air.set_attenuation(radio, MiniCircuitsAttenuator::MAX_DB));
+        (0..Air::DEFAULT_RADIOS).for_each(|radio| attenuate(radio, MiniCircuitsAttenuator::MAX_DB));
         let attenuator = MiniCircuitsAttenuator::four_channels(move |channel, db| {
-            air.set_attenuation(usize::from(channel) - 1, db)
+            attenuate(usize::from(channel) - 1, db)
         });
         Arc::new(Self {
             clock,
@@ -99,7 +138,7 @@ impl Lab {
             }),
             handset,
             attenuator,
-            ss,
+            network,
             #[cfg(test)]
             damage: damage::Wires::default(),
         })
@@ -126,8 +165,8 @@ impl Lab {
                 }
             }
             (LabDevice::Ss, _) => {
-                let (ss, simulation) =
-                    (self.ss.lock().await, Simulation { speed: self.clock.speed() });
+                let Network::Simulated(ss) = &self.network else { return };
+                let (ss, simulation) = (ss.lock().await, Simulation { speed: self.clock.speed() });
                 if let Err(error) = gmmbench_remote::serve(ss.clone(), wire, Some(simulation)).await
                 {
                     tracing::warn!("{error}");

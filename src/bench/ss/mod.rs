@@ -1,5 +1,6 @@
 //! The System Simulators that a bench file can name. A new one takes a module here and a row in [`DRIVERS`].
 
+mod osmocom;
 mod remote;
 
 use std::sync::Arc;
@@ -7,12 +8,18 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use gmmbench_api::{BenchError, Capabilities, Command, Events, SystemSimulator};
 
+pub use osmocom::VIRTUAL_CARRIERS;
+
 use super::site::Site;
 use crate::settings::{FileError, Table};
 
 type Reader = fn(Table<'_>) -> Result<Box<dyn SsSpec>, FileError>;
 
-const DRIVERS: &[(&str, Reader)] = &[("remote", remote::read)];
+const DRIVERS: &[(&str, Reader)] = &[
+    ("osmocom", osmocom::read),
+    ("osmocom-virtual", osmocom::read_virtual),
+    ("remote", remote::read),
+];
 
 /// The `[ss]` of a bench file, read and checked.
 #[async_trait(?Send)]
@@ -54,6 +61,10 @@ impl SystemSimulator for WithRadios {
 
     fn capabilities(&self) -> &Capabilities {
         &self.capabilities
+    }
+
+    fn keep_files_in(&self, folder: &std::path::Path) {
+        self.driver.keep_files_in(folder);
     }
 
     async fn reset(&self) -> Result<Events, BenchError> {
