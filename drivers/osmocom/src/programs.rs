@@ -87,6 +87,7 @@ pub fn bts_configuration(band: Band, phy: &Phy, address: Ipv4Addr) -> String {
     format!(
         "{LOGGING}
  logging level l1p error
+ logging level meas error
 line vty
  bind {address}
 ctrl

@@ -12,6 +12,8 @@ const SENSITIVITY_DBM: f64 = -108.0;
 const PDCH_TIMESLOT: u8 = 7;
 /// While the PDCH is silent, its clock is kept this many frames late, so that it overtakes no block still to come.
 const IDLE_LAG: u32 = 26;
+/// In blocks. After a longer pause the clock jumps.
+const LONGEST_GAP: usize = 24;
 
 pub struct Relay {
     paths: Vec<Path>,
@@ -52,14 +54,14 @@ impl Relay {
         let level_dbm = Air::FULL_LEVEL_DBM - path.attenuation_db;
         let mut uplink =
             if level_dbm >= SENSITIVITY_DBM { hear(&frame, level_dbm) } else { Vec::new() };
-        uplink.extend(path.filler(&frame, &uplink));
+        uplink.extend(path.fillers(&frame, &uplink));
         uplink.iter().map(|frame| (path.carrier.uplink_port, frame.encode_uplink())).collect()
     }
 }
 
 impl Path {
-    /// The empty block that brings the PCU's clock up to `downlink`, unless the handset's own blocks do.
-    fn filler(&mut self, downlink: &Frame, uplink: &[Frame]) -> Option<Frame> {
+    /// The empty blocks that bring the PCU's clock up to `downlink`, unless the handset's own blocks do.
+    fn fillers(&mut self, downlink: &Frame, uplink: &[Frame]) -> Vec<Frame> {
         // A new BTS counts from zero.
         if std::mem::replace(&mut self.last_downlink, downlink.number) > downlink.number {
             self.pcu_clock = None;
@@ -72,18 +74,19 @@ impl Path {
         self.pcu_clock = self.pcu_clock.max(sent);
         let number = match downlink.channel {
             Channel::Pdch => downlink.number,
-            _ => blocks_later(downlink.number.checked_sub(IDLE_LAG)?, 0),
+            _ => blocks_later(downlink.number.saturating_sub(IDLE_LAG), 0),
         };
-        (Some(number) > self.pcu_clock).then(|| {
-            self.pcu_clock = Some(number);
-            Frame {
-                arfcn: downlink.arfcn,
-                timeslot: PDCH_TIMESLOT,
-                channel: Channel::Pdch,
-                number,
-                block: Vec::new(),
-            }
-        })
+        let first = self.pcu_clock.map_or(number, |clock| blocks_later(clock, 1));
+        self.pcu_clock = self.pcu_clock.max(Some(number));
+        let gap = std::iter::successors(Some(first), |&block| Some(blocks_later(block, 1)));
+        let empty = |number| Frame {
+            arfcn: downlink.arfcn,
+            timeslot: PDCH_TIMESLOT,
+            channel: Channel::Pdch,
+            number,
+            block: Vec::new(),
+        };
+        gap.take_while(|&block| block <= number).take(LONGEST_GAP).map(empty).collect()
     }
 }
 

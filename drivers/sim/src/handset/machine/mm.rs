@@ -148,9 +148,8 @@ impl Machine {
                     lai: self.sim.cs.lai,
                     classmark_1,
                     identity,
-                    classmark_2: (self.since(Release::R99)
-                        && self.supports(gmmbench_api::Rat::Umts))
-                    .then_some(classmark_2),
+                    // 9.2.15.3. On GSM the message must fit the 20 octets of a SABM.
+                    classmark_2: self.is_on(gmmbench_api::Rat::Umts).then_some(classmark_2),
                     ..Default::default()
                 };
                 (MmState::Updating(cell.rai), Purpose::Registration, request.into())
