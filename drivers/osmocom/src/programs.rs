@@ -117,6 +117,8 @@ bts 0
 }
 
 /// The copy of the PDCH is the PCU's, because osmo-bts 1.5.0 aborts when it copies an idle block.
+///
+/// X2031 = 0 ends a downlink TBF with its last frame. Kept open, it has 2 s with no poll in which to ask for the uplink.
 pub fn pcu_configuration(address: Ipv4Addr) -> String {
     let t3113 = PCU_T3113.as_secs();
     format!(
@@ -129,6 +131,7 @@ pcu
  cs max 1
  no queue codel
  timer T3113 {t3113}
+ timer X2031 0
  gsmtap-remote-host {address}
  gsmtap-category dl-dummy
  gsmtap-category dl-ctrl

@@ -17,11 +17,15 @@ use crate::tap::Block;
 const UPLINK_TAIL: Duration = Duration::from_millis(200);
 /// From the last sign of any TBF until T3192 and T3193 are over.
 const TBF_TAIL: Duration = Duration::from_millis(800);
+/// From the last block of a downlink TBF that nobody acknowledged until the PCU's T3195 is over.
+const FAILED_TBF_TAIL: Duration = Duration::from_millis(1200);
+/// A handset stays this long on a downlink TBF that has fallen silent: T3190, and time to get back.
+const SILENT_TBF: Duration = Duration::from_millis(5500);
 /// A frame goes anyway after this long, for the traffic may be another handset's.
 const LONGEST_FRAME_HOLD: Duration = Duration::from_secs(8);
-/// By then the PCU has either sent a frame or dropped it, so a second copy cannot arrive as well.
+/// By then the PCU has either sent a frame or dropped it, so another copy cannot arrive as well.
 const DELIVERY_TIME: Duration = PDU_LIFETIME.saturating_add(Duration::from_millis(500));
-const DELIVERY_ATTEMPTS: u8 = 2;
+const DELIVERY_ATTEMPTS: u8 = 3;
 /// A page is given up after this long. It never goes anyway: silence would then prove nothing.
 const LONGEST_PAGE_HOLD: Duration = Duration::from_secs(20);
 /// The PCU drops a page while its T3113 runs for the last one.
@@ -64,6 +68,8 @@ pub struct Schedule {
     /// Handed over, and not yet seen on the air.
     unseen_page: Option<Page>,
     pages_from: Instant,
+    /// The handset may be on a downlink TBF until then, as it has not acknowledged the end.
+    downlink_until: Instant,
 }
 
 impl Schedule {
@@ -75,6 +81,7 @@ impl Schedule {
             pages: VecDeque::new(),
             unseen_page: None,
             pages_from: now,
+            downlink_until: now,
         }
     }
 
@@ -92,12 +99,14 @@ impl Schedule {
     }
 
     pub fn saw_block(&mut self, block: Block, now: Instant) {
-        if let Block::DownlinkAck { .. } = block {
+        if let Block::DownlinkAck { last } = block {
             self.unacknowledged.clear();
+            self.downlink_until = if last { now } else { now + SILENT_TBF };
         }
         let frame_hold = match block {
             Block::UplinkGrant | Block::UplinkData | Block::UplinkControl => UPLINK_TAIL,
-            Block::DownlinkData { last: true } | Block::DownlinkAck { last: true } => TBF_TAIL,
+            Block::DownlinkData { last: true } => FAILED_TBF_TAIL,
+            Block::DownlinkAck { last: true } => TBF_TAIL,
             _ => Duration::ZERO,
         };
         self.hold(now, frame_hold);
@@ -140,7 +149,10 @@ impl Schedule {
 
     fn next_page(&mut self, now: Instant) -> Option<Page> {
         self.pages.retain(|&(_, since)| now < since + LONGEST_PAGE_HOLD);
-        if now < self.pages_from || !self.frames.is_empty() || !self.unacknowledged.is_empty() {
+        if now < self.pages_from.max(self.downlink_until)
+            || !self.frames.is_empty()
+            || !self.unacknowledged.is_empty()
+        {
             return None;
         }
         let (page, _) = self.pages.pop_front()?;
@@ -187,8 +199,14 @@ mod tests {
     }
 
     #[test]
-    fn a_frame_that_nobody_acknowledges_goes_once_more() {
-        assert_eq!(run(1, 0, |_| None), [(0, Due::Frame(frame())), (2500, Due::Frame(frame()))]);
+    fn a_frame_that_nobody_acknowledges_goes_twice_more() {
+        assert_eq!(run(1, 0, |_| None), [0, 2500, 5000].map(|ms| (ms, Due::Frame(frame()))));
+    }
+
+    #[test]
+    fn a_downlink_tbf_that_is_only_silent_has_not_ended() {
+        let due = run(0, 1, |ms| (ms == 0).then_some(Block::DownlinkAck { last: false }));
+        assert_eq!(due, [(5500, Due::Page(page()))]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Mobility management for non-GPRS services (4.3, 4.4).
 
-use gmmbench_api::{Domain, Mode, Nmo, Release};
+use gmmbench_api::{Domain, Mode, Nmo};
 use gmmbench_wire::{
     AuthenticationFailure, AuthenticationRequest, AuthenticationResponse, ImsiDetachIndication,
     Lai, LocationUpdatingRequest, LocationUpdatingType, Message, MmIdentityResponse,
