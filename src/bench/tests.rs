@@ -218,7 +218,12 @@ async fn what_is_not_wired_falls_to_the_operator_or_to_nobody() {
 
     let (keyboard, typed) = mpsc::unbounded_channel();
     let operator = Arc::new(Operator::typing(bench.tracer.clone(), typed));
-    let site = Site { tracer: bench.tracer.clone(), operator, lab: Some(bench.lab()) };
+    let site = Site {
+        tracer: bench.tracer.clone(),
+        operator,
+        lab: Some(bench.lab()),
+        test_sims: Vec::new(),
+    };
     let handset = WiredHandset::new(
         &spec.handsets()[0],
         &bench.parts.instruments,
