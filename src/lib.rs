@@ -8,11 +8,15 @@ mod bench;
 mod campaign;
 mod cli;
 mod engine;
+mod faults;
 mod outcome;
 mod procedure;
 mod record;
 mod report;
 mod settings;
 mod text;
+
+#[cfg(test)]
+mod validation;
 
 pub use cli::main;

@@ -34,7 +34,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let spec = bench_as_it_was(&resumed.header)?;
     spec.block_on(async {
         let mut interrupt = Interrupt::listen()?;
-        let mut bench = spec.open().await?;
+        let mut bench = interrupt.guard(spec.open()).await.map_err(results::Stopped)??;
         let run = finish(&mut bench, resumed, args, &mut interrupt).await;
         let safe = results::leave_safe(&bench, run.is_ok()).await;
         results::print_run(&run?, args.json).map(|exit| exit.and(safe))

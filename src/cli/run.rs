@@ -69,7 +69,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let job = Job { args, procedures, store };
     spec.block_on(async {
         let mut interrupt = Interrupt::listen()?;
-        let mut bench = spec.open().await?;
+        let mut bench = interrupt.guard(spec.open()).await.map_err(results::Stopped)??;
         let mut handsets = bench.handsets.clone();
         handsets.retain(|handset| args.handset.is_empty() || args.handset.contains(&handset.name));
         match &handsets[..] {

@@ -187,7 +187,10 @@ impl Session<'_> {
                     return Err(self.nothing_came(self.clock.now() - started, cell));
                 }
                 // The handset has not failed until it has been asked while it had a cell.
-                self.await_free_port().await?;
+                self.await_free_port_or(&arrived).await?;
+                if arrived(self) {
+                    return Ok(());
+                }
                 asked = self.clock.now();
             }
             self.start_action(Action::Attach);

@@ -47,7 +47,9 @@ impl Session<'_> {
         }
 
         let rows = registration(&script.start, mode);
-        let mut selected_by_hand = false;
+        // An earlier run may have been cut short with a network selected by hand.
+        let mut reselects =
+            stage.handset.performer(Action::SelectAutomatically) == Performer::Bench;
         if let Err(stop) = self.run_rows(Rows::of_preamble(&rows)).await {
             // A handset that has not come at all may have this network on its SIM's forbidden list.
             let select = Action::SelectNetwork(script.start.area.value(&stage.pixit).lai.plmn);
@@ -59,10 +61,10 @@ impl Session<'_> {
             }
             self.await_free_port().await?;
             self.start_action(select);
-            selected_by_hand = true;
+            reselects = true;
             self.run_rows(Rows::of_preamble(&rows)).await?;
         }
-        if selected_by_hand {
+        if reselects {
             self.perform(Action::SelectAutomatically).await?;
         }
 

@@ -49,15 +49,18 @@ impl Session<'_> {
         }
     }
 
-    /// A failure stands only if the bench is sound, and the handset neither dead nor restarted.
+    /// Puts a fault of the bench in place of what it may have caused. A failure also needs a handset that is neither dead
+/// nor restarted.
     pub(super) async fn confirmed(&mut self, stop: Stop) -> Stop {
-        if stop.verdict != Verdict::Fail {
-            return stop;
+        if stop.verdict == Verdict::Error { return stop;
         }
         self.limit = None;
         self.inbox.clear();
         let doubt = async {
             self.check_bench().await?;
+            if stop.verdict != Verdict::Fail {
+                return Ok(());
+            }
             self.await_free_port().await?;
             if self.user.power == Power::On {
                 self.ask_status().await?;
@@ -65,7 +68,7 @@ impl Session<'_> {
             Ok::<_, Stop>(())
         };
         match doubt.await {
-            Err(doubt) if doubt.verdict != Verdict::Fail => doubt.at_row(stop.row),
+            Err(doubt) if doubt.verdict == Verdict::Error || (doubt.verdict, stop.verdict) == (Verdict::Inconclusive, Verdict::Fail) => doubt.at_row(stop.row),
             _ => stop,
         }
     }

@@ -110,15 +110,16 @@ impl Session<'_> {
             self.await_camping(cell).await?;
         }
         self.settle_handset().await?;
+        if self.inbox.is_empty()
+            && self.user.pending.is_some_and(|pending| pending.action == Action::Attach)
+        {
+            (self.user.attach_retry, self.user.asked_too_soon) = (Some(NEVER), true);
+            return Ok("the last request to attach is still pending");
+        }
+        self.await_free_port_or(|session| !session.inbox.is_empty()).await?;
         if !self.inbox.is_empty() {
             return Ok("the handset needed no request to attach");
         }
-        self.user.attach_retry = Some(NEVER);
-        if self.user.pending.is_some_and(|pending| pending.action == Action::Attach) {
-            self.user.asked_too_soon = true;
-            return Ok("the last request to attach is still pending");
-        }
-        self.await_free_port().await?;
         self.start_action(Action::Attach);
         Ok("an attach was requested")
     }
@@ -192,9 +193,13 @@ impl Session<'_> {
     /// Waits for the end of the pending action. A request can hold the port for minutes, which the maximum duration
     /// does not count.
     pub(super) async fn await_free_port(&mut self) -> Flow<()> {
+        self.await_free_port_or(|_| false).await
+    }
+
+    pub(super) async fn await_free_port_or(&mut self, done: impl Fn(&Self) -> bool) -> Flow<()> {
         self.settle_handset().await?;
         let (limit, started) = (self.limit.take(), self.clock.now());
-        self.wait_for(|_| NEVER, |session| !session.user.is_busy()).await?;
+        self.wait_for(|_| NEVER, |session| !session.user.is_busy() || done(session)).await?;
         self.limit = limit.map(|limit| limit + (self.clock.now() - started));
         Ok(())
     }

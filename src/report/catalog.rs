@@ -1,10 +1,11 @@
-//! Procedures as `list` and `show` print them.
+//! The catalog of procedures, and the faults that it catches, for a terminal.
 
 use std::io;
 
 use gmmbench_api::{Mode, Pics};
 
 use super::table::{Page, Span, headings};
+use crate::faults::CATCHES;
 use crate::procedure::{Act, CellSetting, Condition, Pass, Procedure, Script, Step, span_in_words};
 use crate::settings::Pixit;
 
@@ -26,6 +27,20 @@ pub fn write_catalog(page: &mut Page, procedures: &[Procedure]) -> io::Result<()
             procedure.title.as_str().into(),
         ]);
     }
+    page.table(0, &rows)
+}
+
+pub fn write_faults(page: &mut Page) -> io::Result<()> {
+    let mut rows = vec![headings(["Fault", "TS 24.008", "Procedure", "Step", "The handset"])];
+    rows.extend(CATCHES.iter().map(|&(fault, procedure, step)| {
+        vec![
+            Span::bold(fault.name()),
+            fault.clause().into(),
+            procedure.into(),
+            step.into(),
+            fault.description().into(),
+        ]
+    }));
     page.table(0, &rows)
 }
 

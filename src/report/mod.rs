@@ -18,7 +18,7 @@ mod table;
 mod tests;
 pub mod words;
 
-pub use catalog::{write_catalog, write_procedures};
+pub use catalog::{write_catalog, write_faults, write_procedures};
 pub use comparison::{Change, Comparison};
 pub use history::{write_handsets, write_history};
 pub use ladder::Ladder;

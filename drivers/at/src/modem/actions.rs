@@ -47,6 +47,10 @@ impl Modem {
                 Ok(outcome)
             }
             (Action::SwitchOff, Some((command, _))) => self.switch_off(&command).await,
+            // Some modules register anew at every +COPS=0.
+            (Action::SelectAutomatically, Some(_)) if self.selects_automatically().await? => {
+                Ok(Outcome::Done)
+            }
             (Action::AttachImsi, None) if attaches_by_mode(&profile) => {
                 self.return_to_mode(&profile).await
             }
@@ -60,6 +64,14 @@ impl Modem {
                 "Add one to the profile, or leave this to an operator.",
             )),
         }
+    }
+
+    async fn selects_automatically(&self) -> Result<bool, BenchError> {
+        let query = Command::fixed("AT+COPS?");
+        let is_automatic = |line: &String| {
+            line.strip_prefix("+COPS:").is_some_and(|fields| fields.trim_start().starts_with('0'))
+        };
+        Ok(self.query(&query).await?.lines.iter().any(is_automatic))
     }
 
     /// Brings a handset that has just started to the technology and mode last set.
