@@ -50,9 +50,10 @@ impl Session<'_> {
     }
 
     /// Puts a fault of the bench in place of what it may have caused. A failure also needs a handset that is neither dead
-/// nor restarted.
+    /// nor restarted.
     pub(super) async fn confirmed(&mut self, stop: Stop) -> Stop {
-        if stop.verdict == Verdict::Error { return stop;
+        if stop.verdict == Verdict::Error {
+            return stop;
         }
         self.limit = None;
         self.inbox.clear();
@@ -68,7 +69,12 @@ impl Session<'_> {
             Ok::<_, Stop>(())
         };
         match doubt.await {
-            Err(doubt) if doubt.verdict == Verdict::Error || (doubt.verdict, stop.verdict) == (Verdict::Inconclusive, Verdict::Fail) => doubt.at_row(stop.row),
+            Err(doubt)
+                if doubt.verdict == Verdict::Error
+                    || (doubt.verdict, stop.verdict) == (Verdict::Inconclusive, Verdict::Fail) =>
+            {
+                doubt.at_row(stop.row)
+            }
             _ => stop,
         }
     }
