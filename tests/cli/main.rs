@@ -7,6 +7,7 @@ mod captures;
 mod decode;
 mod durability;
 mod lab;
+mod osmocom;
 mod records;
 mod wired;
 

@@ -78,8 +78,15 @@ impl Launcher {
         stop: Stop,
     ) -> io::Result<Process> {
         let output = File::options().create(true).append(true).open(&log)?;
-        let child = Command::new(&self.setpriv)
-            .args(["--pdeathsig", stop.signal().as_str(), "--"])
+        let mut command = Command::new(&self.setpriv);
+        command.args(["--pdeathsig", "KILL", "--"]);
+        if let Stop::Gently = stop {
+            // The kernel can send that signal once for each of our threads, and at a second SIGTERM osmo-bts leaves with
+            // the transmitter on. A shell in between dies only once.
+            command.args(["/bin/sh", "-c", r#"trap : TERM; "$@"; exit"#, "sh"]);
+            command.arg(&self.setpriv).args(["--pdeathsig", "TERM", "--"]);
+        }
+        let child = command
             .arg(program)
             .args(arguments)
             .current_dir(home)
@@ -88,6 +95,7 @@ impl Launcher {
             .stderr(output)
             // Ctrl-C is for the bench alone, which still needs its cells to let the handset detach.
             .process_group(0)
+            .kill_on_drop(true)
             .spawn()?;
         let name = program.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Process { name, child, log, stop })
@@ -140,12 +148,6 @@ impl Process {
         if let Some(id) = self.child.id().and_then(|id| i32::try_from(id).ok()) {
             let _ = killpg(Pid::from_raw(id), signal);
         }
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.signal(self.stop.signal());
     }
 }
 

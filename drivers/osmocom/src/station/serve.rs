@@ -21,7 +21,9 @@ use crate::{gb, rr};
 /// How often timers are looked at.
 const TICK: Duration = Duration::from_millis(50);
 /// The BTS sends system information four times a second, for as long as its transceiver gives it a clock.
-const LONGEST_SILENCE: Duration = Duration::from_secs(5);
+/// A longer gap is the bench's fault, and must not pass for a handset that has lost its cell.
+const LONGEST_SILENCE: Duration = Duration::from_secs(2);
+const CTRL_LIMIT: Duration = Duration::from_secs(5);
 /// The message types of SI 3 and SI 13, without which a handset cannot attach.
 const ESSENTIAL_INFORMATION: [u8; 2] = [0x1b, 0x00];
 
@@ -180,12 +182,11 @@ impl Server {
                 self.channels.release(connection, resume_gprs)
             }
             Request::Attenuate(db, done) => {
-                timeout(
-                    LONGEST_SILENCE,
-                    ctrl::attenuate(self.links.address, db, &self.links.capture),
-                )
-                .await
-                .map_err(|_| io::Error::other("osmo-bts does not answer on its control port"))??;
+                timeout(CTRL_LIMIT, ctrl::attenuate(self.links.address, db, &self.links.capture))
+                    .await
+                    .map_err(|_| {
+                        io::Error::other("osmo-bts does not answer on its control port")
+                    })??;
                 let _ = done.send(());
             }
             Request::Check(done) => self.checks.push((now, done)),

@@ -62,7 +62,8 @@ fn a_killed_bench_leaves_no_program_and_no_carrier() {
         let mut victim = this_test(&mut command).env(VICTIM, "").spawn().unwrap();
         eventually("two cells", || ready.exists()).await;
         assert!(transceiver.borrow().keyed);
-        assert_eq!(programs().len(), 6, "{:?}", programs());
+        let running = |name| programs().iter().filter(|(_, found)| found.starts_with(name)).count();
+        assert_eq!(["osmo-bts", "osmo-pcu", "sleep"].map(running), [2, 2, 1]);
 
         victim.kill().unwrap();
         victim.wait().unwrap();

@@ -14,7 +14,7 @@ use super::frame::{Channel, Frame};
 use crate::radio::HeardCell;
 
 /// A carrier is gone after this long with no block. It sends one at least four times a second.
-pub const LOSS_TIME: Duration = Duration::from_millis(1500);
+pub const LOSS_TIME: Duration = Duration::from_millis(2500);
 /// Two rounds of the BCCH. A carrier that has not described itself by then is passed over.
 const READING_TIME: Duration = Duration::from_secs(4);
 
