@@ -182,7 +182,7 @@ impl Session<'_> {
         let is_over = |session: &mut Self| session.air.connection_of(route).is_none().then_some(());
         let never_ended = || {
             gmmbench_api::BenchError::new(
-                "System Simulator",
+                "SS",
                 "it did not end a connection when told to",
                 "Check its log.",
             )

@@ -80,7 +80,7 @@ impl Cells {
     pub fn get(&self, id: CellId) -> Result<&Site, BenchError> {
         self.sites.iter().find(|site| site.broadcast.id == id).ok_or_else(|| {
             let cause = format!("it reported on cell {}, which it was never given", id.0);
-            BenchError::new("System Simulator", cause, "Check its adapter.")
+            BenchError::new("SS", cause, "Check its adapter.")
         })
     }
 
@@ -116,13 +116,8 @@ impl Session<'_> {
     }
 
     async fn start_cell(&mut self, index: usize) -> Flow<()> {
-        let no_radio = || {
-            BenchError::new(
-                "System Simulator",
-                "it has no radio left for another cell",
-                "Add a radio.",
-            )
-        };
+        let no_radio =
+            || BenchError::new("SS", "it has no radio left for another cell", "Add a radio.");
         let site = &mut self.cells.sites[index];
         site.broadcast.radio = self.cells.free_radios.pop_front().ok_or_else(no_radio)?;
         let (name, broadcast) = (site.name.clone(), site.broadcast.clone());

@@ -136,13 +136,8 @@ impl Session<'_> {
 
     /// It loses nothing if it is cancelled.
     async fn next_input(&mut self, deadline: Duration) -> Input {
-        let lost = || {
-            BenchError::new(
-                "System Simulator",
-                "it stopped reporting",
-                "Check that it is still running.",
-            )
-        };
+        let lost =
+            || BenchError::new("SS", "it stopped reporting", "Check that it is still running.");
         tokio::select! {
             biased;
             Some(ended) = self.user.task.join_next() => Input::ActionEnded(unwound(ended)),
