@@ -9,6 +9,7 @@ mod durability;
 mod lab;
 mod osmocom;
 mod records;
+mod run;
 mod wired;
 
 use std::path::Path;
