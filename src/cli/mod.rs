@@ -140,7 +140,12 @@ fn report(error: &anyhow::Error) -> Exit {
     );
     let _ = writeln!(std::io::stderr(), "error: {}", message.join("\n"));
     let store_failed = error.downcast_ref().is_some_and(|error: &StoreError| !error.is_bad_input());
+    let bench_did_not_start = error
+        .downcast_ref()
+        .and_then(std::io::Error::get_ref)
+        .is_some_and(|cause| cause.is::<gmmbench_api::BenchError>());
     if store_failed
+        || bench_did_not_start
         || error.is::<results::Stopped>()
         || error.chain().any(|cause| cause.is::<gmmbench_api::BenchError>())
     {
