@@ -137,7 +137,7 @@ impl Si3 {
 
 impl Si13 {
     /// `None` also for a cell with frequency hopping or a PBCCH.
-    fn decode(rest: &[u8]) -> Option<Self> {
+    pub fn decode(rest: &[u8]) -> Option<Self> {
         const T3192_MS: [u64; 8] = [500, 1000, 1500, 0, 80, 120, 160, 200];
         let mut bits = Reader::new(rest);
         if !bits.high()? || bits.skip(3 + 4).bit()? || bits.bit()? {

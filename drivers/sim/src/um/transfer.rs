@@ -239,3 +239,35 @@ impl Transfer {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::frame::Channel;
+    use super::*;
+
+    /// For TLLI 80000007: TFI 3 and USF 2, with a poll.
+    const UPLINK_ASSIGNMENT: &str = "4f2850000000e301202888c00a2b2b2b2b2b2b2b2b2b2b";
+
+    #[test]
+    fn an_uplink_is_asked_for_in_a_downlink_tbf_and_tells_of_the_new_tlli() {
+        let options = Si13::decode(&hex::decode("800098586f8108212b").unwrap()).unwrap();
+        let (now, mut outbox) = (Instant::now(), Outbox::default());
+        let mut transfer = Transfer::for_downlink(7, 0, Tlli(0x8000_0007), options, now);
+        outbox.add(Tlli(0xc000_0009), vec![0xaa]);
+        let mut hear = |number, block| {
+            let frame = Frame {
+                arfcn: 20,
+                timeslot: 7,
+                channel: Channel::Pdch,
+                number,
+                block: hex::decode(block).unwrap(),
+            };
+            let sent = transfer.hear(&frame, &mut outbox, &mut Vec::new(), now);
+            Vec::from_iter(sent.iter().map(|frame| (frame.number, hex::encode(&frame.block[..5]))))
+        };
+        assert_eq!(hear(0, "0f000005bb"), []);
+        assert_eq!(hear(13, UPLINK_ASSIGNMENT), [(13, "4008003fff".into())]);
+        assert_eq!(hear(26, "42942b"), [(26, "4007000000".into())]);
+        assert_eq!(hear(30, "47942b"), [(30, "00060005aa".into())]);
+    }
+}
