@@ -24,4 +24,10 @@ pub const BUILT_IN: &[BuiltIn] = &[
         has_virtual_clock: false,
         has_virtual_um: true,
     },
+    BuiltIn {
+        name: "cmw500-simulated",
+        file: include_str!("../../bench-configs/cmw500-simulated.toml"),
+        has_virtual_clock: true,
+        has_virtual_um: false,
+    },
 ];

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{Mode, Nmo, Performer, Pics, PicsFlag, Rat};
+use gmmbench_api::{Mode, Performer, Pics, PicsFlag, Rat};
 
 use crate::engine::{Stage, settings_to_make};
 use crate::outcome::{Judgement, PlannedPass, Verdict};
-use crate::procedure::{Needs, Pass, Procedure, Script};
+use crate::procedure::{Fit, Needs, Pass, Procedure, Script};
 use crate::settings::Pixit;
 
 /// A handset hears a GSM cell down to about -110 dBm (TS 45.005 6.2), so an outage needs a level below that.
@@ -76,6 +76,15 @@ fn mode_for(script: &Script, pics: &Pics) -> Option<Mode> {
 }
 
 impl Planned {
+    /// Records where the SS of `stage` makes the pass depart from its table.
+    pub fn add_deviations_of(&mut self, stage: &Stage) {
+        self.pass.deviations.extend(self.fit(stage).deviations);
+    }
+
+    fn fit(&self, stage: &Stage) -> Fit {
+        self.script.needs(&stage.pics, &stage.pixit).fit(self.script.rat, stage.ss.capabilities())
+    }
+
     /// The result that the pass has without running: `not-applicable` by the PICS, or `not-run` on this bench.
     pub fn exclusion(&self, stage: &Stage) -> Option<Judgement> {
         let lacking = self.lacking_items(&stage.pics);
@@ -88,13 +97,18 @@ impl Planned {
         }
         let needs = self.script.needs(&stage.pics, &stage.pixit);
         let obstacles = [
-            self.ss_obstacles(&needs, stage),
+            self.fit(stage).obstacles,
             level_obstacles(&needs, stage),
             self.handset_obstacles(&needs, stage),
         ];
         let obstacles = obstacles.concat();
         (!obstacles.is_empty())
             .then(|| Judgement::without_steps(Verdict::NotRun, obstacles.join("; ")))
+    }
+
+    /// Whether the SS cannot show some check, so that the pass cannot end in `pass`.
+    pub fn is_pre_check(&self, stage: &Stage) -> bool {
+        self.fit(stage).is_pre_check
     }
 
     /// Roughly how long the pass takes with a real module.
@@ -108,36 +122,6 @@ impl Planned {
             .into_iter()
             .chain(self.script.requires.iter().copied());
         wanted.filter(|&flag| !pics.has(flag)).collect()
-    }
-
-    fn ss_obstacles(&self, needs: &Needs, stage: &Stage) -> Vec<String> {
-        let has = stage.ss.capabilities();
-        if !has.rats.contains(&self.script.rat) {
-            return vec![format!("the SS has no {}", self.script.rat)];
-        }
-        let radios = (needs.radios > has.radios).then(|| {
-            format!(
-                "it needs {} cells at once, and the bench has radios for {}",
-                needs.radios, has.radios
-            )
-        });
-        let modes = needs.network_modes.difference(&has.network_modes).map(|&nmo| {
-            let remedy = if nmo == Nmo::III {
-                " (the PIXIT item mode_ii_for_iii puts II in its place)"
-            } else {
-                ""
-            };
-            format!("the SS has no network operation mode {nmo}{remedy}")
-        });
-        let stimuli = needs
-            .stimuli
-            .difference(&has.stimuli)
-            .map(|stimulus| format!("the SS cannot {stimulus}"));
-        let observations = needs
-            .observations
-            .difference(&has.observations)
-            .map(|sight| format!("the SS cannot {sight}"));
-        radios.into_iter().chain(modes).chain(stimuli).chain(observations).collect()
     }
 
     fn handset_obstacles(&self, needs: &Needs, stage: &Stage) -> Vec<String> {

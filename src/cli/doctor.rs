@@ -100,7 +100,10 @@ fn write_plan(
             None => {
                 let duration = planned.typical_duration(&stage);
                 (runnable, total) = (runnable + 1, total + duration);
-                ("can run", about(duration))
+                (
+                    if planned.is_pre_check(&stage) { "pre-check" } else { "can run" },
+                    about(duration),
+                )
             }
         };
         writeln!(out, "  {:<35}  {word:<14}  {}", words::pass(&planned.pass), plain(&detail))?;

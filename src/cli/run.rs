@@ -128,6 +128,7 @@ impl Job<'_> {
         let identity =
             interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??;
         let mut passes = campaign::plan(&self.procedures, &stage.pics, &stage.pixit);
+        passes.iter_mut().for_each(|planned| planned.add_deviations_of(&stage));
         if self.args.not_passed {
             let verdicts = self.store.latest_verdicts(&identity.imei)?;
             passes.retain(|Planned { pass, .. }| {

@@ -4,13 +4,15 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use gmmbench_api::{
-    Carrier, CellId, Command, ConnectionId, Domain, Event, Events, Rat, TimedEvent, TraceEvent,
+    Carrier, CellId, Command, ConnectionId, Domain, Event, Events, Observation, Rat, TimedEvent,
+    TraceEvent,
 };
 use gmmbench_wire::Direction::{self, Downlink};
 use gmmbench_wire::llc::{Frame, SAPI_GMM};
 use gmmbench_wire::{Message, MobileIdentity, Page, PagingRequestType1, Tlli, Tmsi};
 
 use super::Session;
+use super::downlink::no_link;
 use super::stop::Flow;
 use super::uplink::{Content, Link, Route, Uplink, domain_of};
 use crate::procedure::RrcStep;
@@ -127,7 +129,15 @@ impl Session<'_> {
                 return self.take_uplink(at, route, content, message).map(Some);
             }
             Event::Access { cell, domain } => {
-                self.air.unexplained_access = Some(at);
+                // A packet access may be for an LLC frame that this SS does not show.
+                let is_for_llc = domain == Domain::Ps && self.script.rat == Rat::Gsm;
+                if self.observes(if is_for_llc {
+                    Observation::LlcFrames
+                } else {
+                    Observation::Messages
+                }) {
+                    self.air.unexplained_access = Some(at);
+                }
                 let on_gsm = if domain == Domain::Ps { "packet access" } else { "CHANNEL REQUEST" };
                 self.take_rr_step(at, cell, RrcStep::Request, on_gsm)?;
             }
@@ -189,7 +199,7 @@ impl Session<'_> {
                     ),
                 )?;
             }
-            _ => {}
+            event => return self.take_report(at, event),
         }
         Ok(None)
     }
@@ -281,6 +291,7 @@ impl Session<'_> {
                     Command::SendMessage { connection, domain, message: message.encode() },
                 )
             }
+            Link::Hidden => return Err(no_link()),
         };
         self.transmit(route, Packet::downlink(self.carrier(route)?, octets, &message), command)
             .await
@@ -319,6 +330,7 @@ impl Session<'_> {
                 cell_id: route.cell,
             },
             Link::Connection(_) => Carrier::Connection { rat: self.script.rat },
+            Link::Hidden => return Err(no_link()),
         })
     }
 

@@ -18,6 +18,9 @@ const RELEASE_TIME: Duration = Duration::from_secs(30);
 
 impl Session<'_> {
     pub(super) async fn attend(&mut self, uplink: Uplink) -> Flow<()> {
+        if self.is_call_box() {
+            return self.attend_by_name(uplink);
+        }
         self.vet(&uplink).await?;
         if uplink.at >= self.rows.cells_changed_at {
             self.camping.found_on(uplink.route.cell);

@@ -7,7 +7,7 @@ use gmmbench_api::{BenchError, Cell, CellId, Command, Nmo, Rat, TraceEvent};
 
 use super::stop::Flow;
 use super::{Session, Stage};
-use crate::procedure::{CellSetting, CellSpec, Script};
+use crate::procedure::{CellSetting, CellSpec, Script, mode_on};
 
 /// The name of the cell on which the preamble registers the handset.
 pub const PREAMBLE_CELL: &str = "(preamble)";
@@ -58,7 +58,7 @@ impl Cells {
                 radio: 0,
                 rat: script.rat,
                 rai: spec.rai.value(&stage.pixit),
-                nmo: spec.nmo_on(&stage.pixit),
+                nmo: mode_on(stage.ss.capabilities(), script.rat, spec.nmo_on(&stage.pixit)),
                 att: spec.att,
                 min_level_dbm: if script.rat == Rat::Gsm {
                     GSM_MIN_LEVEL_DBM

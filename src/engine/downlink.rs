@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{CellId, Command, Domain, StepOutcome};
+use gmmbench_api::{CellId, Command, Domain, Observation, StepOutcome};
 use gmmbench_wire::{
     AttachAccept, AttachReject, AttachResult, DetachAcceptDl, DetachRequestDl, DetachTypeDl,
     GprsTimer, Message, MobileIdentity, RoutingAreaUpdateAccept, RoutingAreaUpdateReject,
@@ -14,7 +14,7 @@ use super::steps::Settled;
 use super::stop::{Flow, Stop};
 use super::uplink::{Link, Route};
 use crate::procedure::{
-    Accept, ConnectionAction, Downlink, NetworkDetachKind, Paged, span_in_words,
+    Accept, Act, ConnectionAction, Downlink, NetworkDetachKind, Paged, span_in_words,
 };
 
 /// How long an access attempt may take to turn into a message.
@@ -48,7 +48,21 @@ impl Session<'_> {
         }
         let at = self.clock.now();
         self.send(route, message.clone()).await?;
+        self.follow_downlink(downlink, cell, at)?;
+        let seen = format!("sent {message}");
+        if let Some(request) = self.request.as_mut().filter(|_| downlink.is_answer()) {
+            request.answered(message, at, downlink.is_reject());
+        }
+        Ok(Settled::held(&seen))
+    }
 
+    /// Follows what a message that was sent `at` does to the handset.
+    pub(super) fn follow_downlink(
+        &mut self,
+        downlink: &Downlink,
+        cell: CellId,
+        at: Duration,
+    ) -> Flow<()> {
         self.rows.watch_from = at;
         self.subscriber.was_sent(downlink, self.cells.get(cell)?.broadcast.rai.lai);
         match downlink {
@@ -59,22 +73,21 @@ impl Session<'_> {
             | Downlink::DetachRequest { kind: NetworkDetachKind::Imsi, .. } => {}
             _ => self.timers.stop(at),
         }
-        let seen = format!("sent {message}");
-        if let Some(request) = self.request.as_mut().filter(|_| downlink.is_answer()) {
-            request.answered(message, at, downlink.is_reject());
-        }
-        Ok(Settled::held(&seen))
+        Ok(())
     }
 
     /// Lets an SS that answers by itself know what the next request is to be answered with.
     pub(super) async fn anticipate(&mut self) -> Flow<()> {
-        if !self.stage.ss.capabilities().answers_itself {
+        // Through a silence the last answer stays in force, for a handset that has missed it.
+        let is_silence =
+            self.rows.current().is_some_and(|step| matches!(step.act, Act::Silence { .. }));
+        if is_silence || !self.stage.ss.capabilities().answers_itself {
             return Ok(());
         }
-        let answer = self
-            .next_downlink()
-            .filter(|downlink| downlink.is_answer())
-            .and_then(|answer| self.build(answer));
+        let answer = self.rows_ahead().find_map(|(_, step)| match &step.act {
+            Act::Send(downlink) if downlink.is_answer() => self.build(downlink),
+            _ => None,
+        });
         let Some(message) = answer.map(|answer| answer.encode()) else { return Ok(()) };
         if self.rows.anticipated.replace(message.clone()).as_ref() != Some(&message) {
             self.stage.ss.execute(Command::Anticipate { message }).await?;
@@ -156,9 +169,7 @@ impl Session<'_> {
         let is_open = |route: &Route| {
             route.connection().is_none_or(|id| self.air.connections.contains_key(&id))
         };
-        route.filter(is_open).ok_or_else(|| {
-            Stop::inconclusive("the handset has no link to the network for this step to use")
-        })
+        route.filter(is_open).ok_or_else(no_link)
     }
 
     /// Gives an access attempt the time to show what it is for, and any update that it brings the time to end.
@@ -195,6 +206,11 @@ impl Session<'_> {
             .ss
             .execute(Command::Page { cell, domain, identity, imsi: pixit.imsi.clone() })
             .await?;
+        if !self.observes(Observation::PageSent) {
+            self.rows.watch_from = self.clock.now();
+            self.air.rrc_steps.clear();
+            return Ok(Settled::unseen());
+        }
         if !self.wait_at_most(PAGE_TIME, |session| session.air.unsent_page.is_none()).await? {
             let time = span_in_words(PAGE_TIME);
             return Err(Stop::inconclusive(format!(
@@ -232,4 +248,8 @@ impl Session<'_> {
             _ => Settled::held("the connection was released"),
         })
     }
+}
+
+pub fn no_link() -> Stop {
+    Stop::inconclusive("the handset has no link to the network for this step to use")
 }

@@ -122,7 +122,7 @@ impl Session<'_> {
         Ok(Settled::held(&wanted.to_string()))
     }
 
-    async fn await_within(
+    pub(super) async fn await_within(
         &mut self,
         within: &Within,
         cell: CellId,

@@ -3,9 +3,12 @@
 //! All of it happens in one task, as methods of [`Session`], a file for each concern. Whenever a step waits, it does so in
 //! [`Session::wait_for`], which serves the network meanwhile. Lawful signalling is answered there and then. All else goes
 //! into the inbox, where the next step that looks either expects it or fails on it.
+//!
+//! With an SS that shows less, [`unseen`] marks what could not be checked, and [`call_box`] stands in for the network.
 
 mod air;
 mod background;
+mod call_box;
 mod camping;
 mod capabilities;
 mod cells;
@@ -23,6 +26,7 @@ mod stop;
 mod strangers;
 mod subscriber;
 mod timers;
+mod unseen;
 mod uplink;
 mod user;
 mod waiting;
@@ -94,6 +98,8 @@ struct Session<'a> {
     timers: timers::Timers,
     security: security::Security,
     updates: location_update::Updates,
+    call_box: call_box::CallBox,
+    sight: unseen::Sight,
     /// The request that the handset may be repeating.
     request: Option<retransmission::OpenRequest>,
     /// What arrived during a dialogue about something else, and is still to be looked at.
@@ -122,6 +128,8 @@ impl<'a> Session<'a> {
             timers: timers::Timers::new(stage.tracer.clone(), script.rat),
             security: security::Security::default(),
             updates: location_update::Updates::default(),
+            call_box: call_box::CallBox::default(),
+            sight: unseen::Sight::default(),
             request: None,
             backlog: VecDeque::new(),
             inbox: VecDeque::new(),
@@ -142,15 +150,16 @@ impl<'a> Session<'a> {
         let seconds = (self.clock.now() - started).as_millis() as f64 / 1000.0;
 
         self.limit = None;
-        let proved = match outcome {
-            Ok(()) => self.prove_all_was_well().await,
-            Err(stop) => Err(self.confirmed(stop).await),
-        };
+        let proved = if outcome.is_ok() { self.prove_all_was_well().await } else { outcome };
         let judgement = match proved {
-            Ok(()) => Judgement::without_steps(Verdict::Pass, ""),
-            Err(stop) => self.end_with(stop),
+            Ok(()) => self.clean_result(),
+            Err(stop) => {
+                let stop = self.confirmed(stop).await;
+                self.end_with(stop)
+            }
         };
         self.timers.stop(self.clock.now());
+        self.remarks.extend(self.sight.remarks());
         Judgement { seconds, remarks: self.remarks, ..judgement }
     }
 

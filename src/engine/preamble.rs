@@ -7,6 +7,8 @@
 //! - A P-TMSI: nothing more.
 //! - A signature too, which the handset's own detach would use up (TS 24.008 4.7.1.3): the network requires a new attach, and
 //!   rejects it with a passing cause. That leaves the handset detached, and its request shows what it holds.
+//!
+//! An SS that runs its own GMM can do none of that. The handset keeps whatever that SS gave it.
 
 use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat, Release};
 use gmmbench_wire::{GmmCause, Message};
@@ -41,6 +43,7 @@ pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode
 impl Session<'_> {
     pub(super) async fn preamble(&mut self, mode: Mode) -> Flow<()> {
         let (stage, script) = (self.stage, self.script);
+        self.name_test_sim().await?;
         self.perform(Action::SwitchOn).await?;
         for setting in settings_to_make(&*stage.handset, &stage.pics, script.rat, mode) {
             self.perform(setting).await?;
@@ -68,7 +71,9 @@ impl Session<'_> {
             self.perform(Action::SelectAutomatically).await?;
         }
 
-        self.run_rows(Rows::of_preamble(&conclusion(&script.start))).await?;
+        if !self.is_call_box() {
+            self.run_rows(Rows::of_preamble(&conclusion(&script.start))).await?;
+        }
         let showed_signature = self.rows.last_uplink().and_then(Uplink::message).is_some_and(
             |message| matches!(message, Message::AttachRequest(request) if request.ptmsi_signature.is_some()));
         if let Some(action) = UserAction::SwitchOff.for_pics(&stage.pics) {

@@ -50,13 +50,13 @@ impl Session<'_> {
     }
 
     /// Puts a fault of the bench in place of what it may have caused. A failure also needs a handset that is neither dead
-    /// nor restarted.
+    /// nor restarted, and evidence with no gap in it.
     pub(super) async fn confirmed(&mut self, stop: Stop) -> Stop {
         if stop.verdict == Verdict::Error {
             return stop;
         }
         self.limit = None;
-        self.inbox.clear();
+        let first = std::mem::take(&mut self.inbox).pop_front();
         let doubt = async {
             self.check_bench().await?;
             if stop.verdict != Verdict::Fail {
@@ -66,7 +66,7 @@ impl Session<'_> {
             if self.user.power == Power::On {
                 self.ask_status().await?;
             }
-            Ok::<_, Stop>(())
+            self.rule_out_the_unseen(&stop, first).await
         };
         match doubt.await {
             Err(doubt)

@@ -25,7 +25,7 @@ pub struct Rows {
     position: usize,
     /// These are the procedure's own, and not the preamble's.
     pub is_table: bool,
-    /// A row that checks the handset has held.
+    /// A row that checks the handset has ended with no violation.
     pub has_judged: bool,
     /// The uplink that each row took.
     uplinks: BTreeMap<usize, Uplink>,
@@ -140,6 +140,9 @@ impl Session<'_> {
         if matches!(step.act, Act::Silence { .. }) && self.user.power != Power::On {
             return Err(Stop::inconclusive("the handset is off, so its silence shows nothing"));
         }
+        if let Some(settled) = self.run_unseen_row(step, cell).await? {
+            return Ok(settled);
+        }
         match &step.act {
             Act::Note(_) => Ok(Settled::held("")),
             Act::Set(settings) => {
@@ -175,7 +178,9 @@ impl Session<'_> {
     }
 
     pub(super) fn end_row(&mut self, row: usize, outcome: StepOutcome, seen: String) {
-        self.rows.has_judged |= outcome == StepOutcome::Held && self.rows.steps[row].act.judges();
+        self.rows.has_judged |= matches!(outcome, StepOutcome::Held | StepOutcome::Unseen)
+            && self.rows.steps[row].act.judges();
+        let (outcome, seen) = self.qualify(row, outcome, seen);
         if let Some(step) = self.rows.get(row).filter(|_| self.rows.is_table) {
             let (step, expected) = (step.number.clone(), step.act.to_string());
             self.stage.tracer.record(TraceEvent::StepEnded { step, outcome, expected, seen });

@@ -17,11 +17,13 @@ pub struct Stop {
     pub row: Option<usize>,
     /// It rests on something that did not come.
     pub by_absence: bool,
+    /// Why what looks like a failure is none.
+    excuse: Option<String>,
 }
 
 impl Stop {
     fn new(verdict: Verdict, seen: String) -> Self {
-        Self { verdict, seen, expected: None, row: None, by_absence: false }
+        Self { verdict, seen, expected: None, row: None, by_absence: false, excuse: None }
     }
 
     /// The handset was seen to do wrong.
@@ -42,8 +44,17 @@ impl Stop {
         Self { expected: Some(expected.into()), ..self }
     }
 
+    pub fn excused(self, why: String) -> Self {
+        Self { verdict: Verdict::Inconclusive, excuse: Some(why), ..self }
+    }
+
     pub fn at_row(self, row: Option<usize>) -> Self {
         Self { row: self.row.or(row), ..self }
+    }
+
+    /// For a wait in which nothing need come.
+    pub fn unless_absence(self) -> Flow<()> {
+        if self.by_absence { Ok(()) } else { Err(self) }
     }
 
     pub fn outcome(&self) -> StepOutcome {
@@ -56,8 +67,10 @@ impl Stop {
 
     pub fn at_step(self, step: &Step) -> Judgement {
         let expected = self.expected.unwrap_or_else(|| step.act.to_string());
-        let reason = match self.verdict {
-            Verdict::Fail => format!("expected {expected}, but saw {}", self.seen),
+        let finding = format!("expected {expected}, but saw {}", self.seen);
+        let reason = match (self.verdict, self.excuse) {
+            (Verdict::Fail, _) => finding,
+            (_, Some(excuse)) => format!("{finding}. That is no failure, as {excuse}"),
             _ => self.seen.clone(),
         };
         Judgement {

@@ -1,6 +1,6 @@
 //! Tells the test SIM from any other. A stranger gets no service, and its IMSI stays out of the record.
 
-use gmmbench_api::Domain;
+use gmmbench_api::{CellId, Domain};
 use gmmbench_wire::{GmmIdentityRequest, IdentityType, Message, MmIdentityRequest, MobileIdentity};
 
 use super::Session;
@@ -16,6 +16,13 @@ impl Session<'_> {
         matches!(content.identity(), Some(MobileIdentity::Imsi(imsi)) if imsi != self.stage.pixit.imsi)
     }
 
+    pub(super) fn stranger_on(&self, cell: CellId) -> Flow<Stop> {
+        let cell = &self.cells.get(cell)?.name;
+        Ok(Stop::inconclusive(format!(
+            "a handset with another SIM was heard on cell {cell}. {SHIELDING}"
+        )))
+    }
+
     /// Makes sure that `uplink` is the test SIM's, by asking for the IMSI if need be.
     pub(super) async fn vet(&mut self, uplink: &Uplink) -> Flow<()> {
         let is_ours = match () {
@@ -24,14 +31,11 @@ impl Session<'_> {
             () => self.ask_imsi(uplink).await?,
         };
         if !is_ours {
-            let cell = &self.cells.get(uplink.route.cell)?.name;
-            return Err(Stop::inconclusive(format!(
-                "a handset with another SIM was heard on cell {cell}. {SHIELDING}"
-            )));
+            return Err(self.stranger_on(uplink.route.cell)?);
         }
         match uplink.route.link {
             Link::Llc(tlli) => drop(self.subscriber.tllis.insert(tlli)),
-            Link::Connection(_) => {
+            Link::Connection(_) | Link::Hidden => {
                 self.air.connection_of(uplink.route).into_iter().for_each(|open| open.vetted = true)
             }
         }
@@ -57,6 +61,7 @@ impl Session<'_> {
             Link::Connection(_) => {
                 self.air.connection_of(uplink.route).is_none_or(|open| open.vetted)
             }
+            Link::Hidden => false,
         }
     }
 

@@ -29,6 +29,8 @@ pub struct Route {
 pub enum Link {
     Llc(Tlli),
     Connection(ConnectionId),
+    /// The SS keeps it to itself.
+    Hidden,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -37,6 +39,8 @@ pub enum Content {
     /// An LLC frame that holds no layer 3 message.
     Frame(Frame),
     Malformed(DecodeError),
+    /// A message of which the SS gives only the name.
+    Name(String),
 }
 
 impl Content {
@@ -64,6 +68,7 @@ impl Content {
             Self::Message(message) => message.name().to_owned(),
             Self::Frame(frame) => format!("LLC {}", frame.name()),
             Self::Malformed(error) => format!("malformed {}", error.message),
+            Self::Name(name) => name.clone(),
         }
     }
 
@@ -121,7 +126,7 @@ impl Route {
     pub fn connection(self) -> Option<ConnectionId> {
         match self.link {
             Link::Connection(connection) => Some(connection),
-            Link::Llc(_) => None,
+            Link::Llc(_) | Link::Hidden => None,
         }
     }
 }
@@ -132,6 +137,7 @@ impl fmt::Display for Content {
             Self::Message(message) => message.fmt(f),
             Self::Frame(frame) => frame.fmt(f),
             Self::Malformed(error) => write!(f, "a malformed {error}"),
+            Self::Name(name) => f.write_str(name),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod catalog;
 mod describe;
+mod fit;
 mod lint;
 mod load;
 mod load_step;
@@ -14,6 +15,7 @@ mod yaml;
 use std::time::Duration;
 
 pub use describe::span_in_words;
+pub use fit::{Fit, mode_on};
 use gmmbench_api::{Mode, Nmo, PicsFlag, Rat};
 pub use needs::Needs;
 pub use step::*;

@@ -16,6 +16,9 @@ pub struct Needs {
     pub radios: usize,
     pub network_modes: BTreeSet<Nmo>,
     pub stimuli: BTreeSet<Stimulus>,
+    /// The stimuli that it can do without, as a deviation.
+    pub wishes: BTreeSet<Stimulus>,
+    pub t3312: BTreeSet<Duration>,
     pub observations: BTreeSet<Observation>,
     pub levels_dbm: Vec<f64>,
     /// Some cell must be taken out of the handset's reach while it stays on.
@@ -35,8 +38,9 @@ impl Script {
         let mut needs = Needs {
             radios: 1,
             network_modes: self.cells.iter().map(|cell| cell.nmo_on(pixit)).collect(),
-            stimuli: [Stimulus::AnyMessage].into(),
-            observations: [Observation::Messages].into(),
+            // The preamble registers the handset.
+            stimuli: [Stimulus::AcceptAttach].into(),
+            wishes: [Stimulus::Identities].into(),
             levels_dbm: vec![pixit.serving_level_dbm],
             // The preamble switches on and off.
             actions: [UserAction::SwitchOn, UserAction::SwitchOff]
@@ -63,6 +67,7 @@ impl Script {
                 }
                 Act::Send(Downlink::AttachAccept(accept) | Downlink::UpdateAccept(accept)) => {
                     t3312 = accept.t3312.unwrap_or_default();
+                    needs.add_accept(accept);
                 }
                 Act::Expect { within: Within::PeriodicTimer, .. } => needs.fixed_waits += t3312,
                 Act::Wait { span, .. } | Act::Silence { window: span, .. } => {
@@ -70,23 +75,70 @@ impl Script {
                 }
                 _ => {}
             }
-            needs.stimuli.extend(step.act.stimulus());
-            needs.observations.extend(step.act.observations());
-            // Any LLC frame restarts the timers.
-            let follows_timers = matches!(
-                step.act,
-                Act::Expect { within: Within::PeriodicTimer, .. }
-                    | Act::Wait { until: Some(_), .. }
-            );
-            if follows_timers && self.rat == Rat::Gsm {
-                needs.observations.insert(Observation::LlcFrames);
+            needs.stimuli.extend(step.act.stimuli());
+            needs.observations.extend(step.act.observations(self.rat));
+        }
+        needs.stimuli.extend(self.withholds_an_answer(pics).then_some(Stimulus::Withhold));
+        needs
+    }
+
+    /// Whether the table moves on from a request without its answer.
+    fn withholds_an_answer(&self, pics: &Pics) -> bool {
+        use {DownlinkName as Down, UplinkName as Up};
+        let (mut open, mut is_leaving) = (None, false);
+        for step in self.steps_for(pics) {
+            match (&step.act, open) {
+                (Act::Send(answer), Some(request)) if answer.is_answer() => {
+                    match (request, answer.name()) {
+                        (Up::AttachRequest, Down::AttachAccept | Down::AttachReject)
+                        | (Up::UpdateRequest, Down::UpdateAccept | Down::UpdateReject)
+                        | (Up::DetachRequest, Down::DetachAccept) => open = None,
+                        _ => return true,
+                    }
+                }
+                // The detach at a switch-off has no answer.
+                (
+                    Act::Expect { what: Expected::Message { name: Up::DetachRequest, .. }, .. },
+                    _,
+                ) if is_leaving => {}
+                (Act::Expect { what: Expected::Message { name, .. }, .. }, _)
+                    if matches!(
+                        name,
+                        Up::AttachRequest | Up::UpdateRequest | Up::DetachRequest
+                    ) =>
+                {
+                    if open.is_some() {
+                        return true;
+                    }
+                    open = Some(*name);
+                }
+                (Act::LocationUpdate(_) | Act::MeasurePeriodicTimer, _) => {}
+                (act, Some(_)) if !act.is_part_of_exchange() => return true,
+                (Act::Handset(actions), _) => {
+                    is_leaving = matches!(
+                        actions.last(),
+                        Some(UserAction::SwitchOff | UserAction::RemoveSim)
+                    );
+                }
+                _ => {}
             }
         }
-        needs
+        false
     }
 }
 
 impl Needs {
+    fn add_accept(&mut self, accept: &Accept) {
+        self.t3312.extend(accept.t3312);
+        self.stimuli.extend(accept.cell_notification.then_some(Stimulus::CellNotification));
+        self.wishes.extend(accept.force_to_standby.then_some(Stimulus::ForceToStandby));
+        match accept.ready {
+            Some(ReadyRule::Exactly(_)) => self.stimuli.insert(Stimulus::Ready),
+            Some(ReadyRule::AtMost(_)) => self.wishes.insert(Stimulus::Ready),
+            None => false,
+        };
+    }
+
     fn set_cell<'a>(
         &mut self,
         cells_on: &mut BTreeSet<&'a str>,
@@ -108,25 +160,44 @@ impl Needs {
 }
 
 impl Act {
-    fn stimulus(&self) -> Option<Stimulus> {
+    fn stimuli(&self) -> &'static [Stimulus] {
+        use Stimulus::*;
         match self {
-            Self::Page(Paged::Packet(_)) => Some(Stimulus::PsPaging),
-            Self::Page(Paged::Circuit(_)) => Some(Stimulus::CsPaging),
-            _ => None,
+            Self::Page(Paged::Packet(_)) => &[PsPaging, Identities],
+            Self::Page(Paged::Circuit(_)) => &[CsPaging, Identities],
+            Self::Send(Downlink::AttachAccept(_)) => &[AcceptAttach],
+            Self::Send(Downlink::AttachReject { .. }) => &[RejectAttach],
+            Self::Send(Downlink::UpdateAccept(_)) => &[AcceptUpdate],
+            Self::Send(Downlink::UpdateReject { .. }) => &[RejectUpdate],
+            Self::Send(Downlink::DetachRequest { .. }) => &[NetworkDetach],
+            Self::Send(Downlink::DetachAccept) => &[AcceptDetach],
+            Self::Send(Downlink::AuthenticationRequest) => &[Authentication],
+            _ => &[],
         }
     }
 
-    fn observations(&self) -> &'static [Observation] {
+    /// What the SS must observe for the row to hold, beside the message that it expects.
+    pub fn observations(&self, rat: Rat) -> &'static [Observation] {
+        use Observation::*;
         match self {
-            Self::Page(_) => &[Observation::PageSent],
-            Self::Expect { what: Expected::Rrc(_), .. }
-            | Self::Silence { forbid: Forbidden::Connection, .. } => &[Observation::Access],
+            Self::Page(_) => &[PageSent],
+            Self::Expect { what: Expected::Rrc(_), .. } => &[Access],
+            Self::Silence { forbid: Forbidden::Connection, .. } => &[Access, Messages],
             Self::Silence { forbid: Forbidden::LlcFrame | Forbidden::CellUpdate, .. } => {
-                &[Observation::LlcFrames, Observation::Access]
+                &[LlcFrames, Access, Messages]
             }
             Self::Expect {
                 what: Expected::CellUpdate(_) | Expected::PacketPageResponse, ..
-            } => &[Observation::LlcFrames],
+            } => &[LlcFrames],
+            // Any LLC frame restarts the timers.
+            Self::Expect { within: Within::PeriodicTimer, .. }
+            | Self::Wait { until: Some(_), .. }
+            | Self::MeasurePeriodicTimer
+                if rat == Rat::Gsm =>
+            {
+                &[Messages, LlcFrames]
+            }
+            Self::Silence { .. } | Self::Wait { .. } | Self::MeasurePeriodicTimer => &[Messages],
             _ => &[],
         }
     }

@@ -112,6 +112,7 @@ pub fn outcome(outcome: StepOutcome) -> &'static str {
         StepOutcome::Held => "held",
         StepOutcome::Skipped => "skipped",
         StepOutcome::Waived => "waived",
+        StepOutcome::Unseen => "unseen",
         StepOutcome::Failed => "failed",
         StepOutcome::Inconclusive => "inconclusive",
         StepOutcome::Error => "error",

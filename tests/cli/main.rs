@@ -4,6 +4,7 @@ mod adapter;
 mod at;
 mod bench_files;
 mod captures;
+mod cmw500;
 mod decode;
 mod durability;
 mod lab;

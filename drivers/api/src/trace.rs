@@ -113,6 +113,8 @@ pub enum StepOutcome {
     Skipped,
     /// It applies, but the handset lawfully did without it.
     Waived,
+    /// No violation was seen, but the SS could not show all of it.
+    Unseen,
     Failed,
     Inconclusive,
     Error,

@@ -43,6 +43,13 @@ struct State {
 }
 
 impl Osmocom {
+    /// What it can do and see with that many radios of any kind.
+    pub fn capabilities_with(radios: usize) -> Capabilities {
+        let mut capabilities = Capabilities::message_level([Rat::Gsm], radios);
+        capabilities.stimuli.remove(&Stimulus::Integrity);
+        capabilities
+    }
+
     /// Finds the programs, and switches off any transmitter that was left on. It starts nothing yet.
     pub async fn open(settings: Settings, clock: Clock) -> Result<Self, BenchError> {
         let mut equipment = Vec::new();
@@ -52,8 +59,7 @@ impl Osmocom {
                 transceiver::power_off(transceiver).await;
             }
         }
-        let mut capabilities = Capabilities::message_level([Rat::Gsm], settings.radios.len());
-        capabilities.stimuli.remove(&Stimulus::Integrity);
+        let mut capabilities = Self::capabilities_with(settings.radios.len());
         if settings.radios.iter().all(|radio| radio.transceiver().is_some()) {
             capabilities.stimuli.insert(Stimulus::Attenuation);
         }

@@ -6,12 +6,14 @@
 pub mod instruments;
 
 mod air;
+mod cmw500;
 mod handset;
 mod modules;
 mod radio;
 mod um;
 
 pub use air::{Air, SimulatedSs};
+pub use cmw500::SimulatedCmw500;
 pub use handset::{Fault, HandsetSpec, PowerState, SimulatedHandset, UnknownFault, pics_of};
 pub use modules::Module;
 pub use radio::Antenna;

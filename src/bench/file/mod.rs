@@ -71,6 +71,9 @@ impl BenchFile {
             .unwrap_or_default();
         let pixit =
             root.optional("pixit", |table| Pixit::read(table.table()?))?.unwrap_or_default();
+        let mut ss = ss::read(section(root, "ss", "[ss]")?.table()?)?;
+        let radios = radio::read_all(section(root, "radio", "[[radio]]")?, &instruments)?;
+        ss.take_radios(&radios).map_err(|mismatch| root.error_at("radio", mismatch))?;
         Ok(Self {
             text: secrets::blanked(text, root),
             laboratory: root.optional("laboratory", Value::text)?.map(str::to_owned),
@@ -79,8 +82,8 @@ impl BenchFile {
                 .is_some(),
             simulated: root.optional("simulated", Value::flag)?.unwrap_or(false),
             speed: root.optional("speed", |speed| speed.integer(1..=TOP_SPEED))?.unwrap_or(1),
-            ss: ss::read(section(root, "ss", "[ss]")?.table()?)?,
-            radios: radio::read_all(section(root, "radio", "[[radio]]")?, &instruments)?,
+            ss,
+            radios,
             handsets: handset::read_all(
                 section(root, "handset", "[[handset]]")?,
                 &instruments,

@@ -8,6 +8,7 @@ use crate::settings::{FileError, Table, Value};
 
 #[derive(Debug, Clone, Copy)]
 pub struct RadioSpec {
+    pub output_dbm: f64,
     /// The level at the handset with no attenuation.
     pub full_dbm: f64,
     pub max_db: f64,
@@ -68,5 +69,5 @@ fn read(table: Table<'_>, instruments: &[InstrumentSpec]) -> Result<RadioSpec, F
             return Err(value.error("give `attenuator` or `ss_attenuation_db`, but not both"));
         }
     };
-    Ok(RadioSpec { full_dbm: output_dbm - path_loss_db, max_db, control })
+    Ok(RadioSpec { output_dbm, full_dbm: output_dbm - path_loss_db, max_db, control })
 }

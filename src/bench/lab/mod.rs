@@ -5,14 +5,16 @@ mod damage;
 mod setup;
 mod wired;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use gmmbench_api::{BenchError, Clock, Wire};
 use gmmbench_remote::Simulation;
 use gmmbench_sim::instruments::{
     BenchSupply, LcusBoard, MiniCircuitsAttenuator, ModbusBoard, ModbusFraming, NumatoBoard,
 };
-use gmmbench_sim::{Air, Antenna, Module, SimulatedHandset, SimulatedSs, VirtualUm};
+use gmmbench_sim::{
+    Air, Antenna, Module, SimulatedCmw500, SimulatedHandset, SimulatedSs, VirtualUm,
+};
 use tokio::sync::Mutex;
 
 use super::ss::VIRTUAL_CARRIERS;
@@ -37,6 +39,7 @@ pub enum LabDevice {
     Supply,
     Attenuator,
     Ss,
+    Cmw500,
 }
 
 impl LabDevice {
@@ -47,6 +50,7 @@ impl LabDevice {
             "relays" => Some(Self::Relays),
             "attenuator" => Some(Self::Attenuator),
             "ss" => Some(Self::Ss),
+            "cmw500" => Some(Self::Cmw500),
             _ => None,
         }
     }
@@ -66,8 +70,13 @@ pub struct Lab {
 
 /// What the handset's antenna leads to.
 enum Network {
-    /// It serves one bench at a time, since a bench that leaves takes the cells with it.
-    Simulated(Mutex<Arc<SimulatedSs>>),
+    Simulated {
+        /// It serves one bench at a time, since a bench that leaves takes the cells with it.
+        ss: Mutex<Arc<SimulatedSs>>,
+        air: Air,
+        /// It takes the air over from `ss`, so it starts only when a wire leads to it.
+        cmw500: OnceLock<SimulatedCmw500>,
+    },
     VirtualUm {
         downlink_port: u16,
     },
@@ -83,7 +92,11 @@ impl Lab {
     /// Starts it on the current runtime, with every relay at rest.
     pub fn start(clock: Clock, setup: &LabSetup) -> Arc<Self> {
         let (air, antenna) = Air::start(clock, Air::DEFAULT_RADIOS);
-        let network = Network::Simulated(Mutex::new(Arc::new(air.ss())));
+        let network = Network::Simulated {
+            ss: Mutex::new(Arc::new(air.ss())),
+            air: air.clone(),
+            cmw500: OnceLock::new(),
+        };
         Self::around(clock, setup, antenna, network, move |radio, db| {
             air.set_attenuation(radio, db)
         })
@@ -102,7 +115,7 @@ impl Lab {
 
     pub fn virtual_um_port(&self) -> Option<u16> {
         match self.network {
-            Network::Simulated(_) => None,
+            Network::Simulated { .. } => None,
             Network::VirtualUm { downlink_port } => Some(downlink_port),
         }
     }
@@ -159,13 +172,20 @@ impl Lab {
             (LabDevice::Relays, RelayBoard::Numato(board)) => board.serve(wire).await,
             (LabDevice::Relays, RelayBoard::Lcus(board)) => board.serve(wire).await,
             (LabDevice::Attenuator, _) => self.attenuator.serve(wire).await,
+            (LabDevice::Cmw500, _) => {
+                let Network::Simulated { air, cmw500, .. } = &self.network else { return };
+                cmw500
+                    .get_or_init(|| SimulatedCmw500::start(self.clock, air.clone()))
+                    .serve(wire)
+                    .await;
+            }
             (LabDevice::Supply, _) => {
                 if let Some(supply) = &self.supply {
                     supply.serve(wire).await;
                 }
             }
             (LabDevice::Ss, _) => {
-                let Network::Simulated(ss) = &self.network else { return };
+                let Network::Simulated { ss, .. } = &self.network else { return };
                 let (ss, simulation) = (ss.lock().await, Simulation { speed: self.clock.speed() });
                 if let Err(error) = gmmbench_remote::serve(ss.clone(), wire, Some(simulation)).await
                 {

@@ -1,7 +1,10 @@
 //! The System Simulators that a bench file can name. A new one takes a module here and a row in [`DRIVERS`].
 
+mod cmw500;
 mod osmocom;
 mod remote;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -10,12 +13,14 @@ use gmmbench_api::{BenchError, Capabilities, Command, Events, SystemSimulator};
 
 pub use osmocom::VIRTUAL_CARRIERS;
 
+use super::file::RadioSpec;
 use super::site::Site;
 use crate::settings::{FileError, Table};
 
 type Reader = fn(Table<'_>) -> Result<Box<dyn SsSpec>, FileError>;
 
 const DRIVERS: &[(&str, Reader)] = &[
+    ("cmw500", cmw500::read),
     ("osmocom", osmocom::read),
     ("osmocom-virtual", osmocom::read_virtual),
     ("remote", remote::read),
@@ -26,6 +31,11 @@ const DRIVERS: &[(&str, Reader)] = &[
 pub trait SsSpec {
     /// What no other run may use meanwhile, such as an address.
     fn device_names(&self) -> Vec<String>;
+
+    /// For an SS that sets its own output: learns of the radios, or says why they do not fit it.
+    fn take_radios(&mut self, _radios: &[RadioSpec]) -> Result<(), String> {
+        Ok(())
+    }
 
     /// Reaches the SS. It must not start a cell.
     async fn open(&self, site: &Site) -> Result<OpenSs, BenchError>;

@@ -65,6 +65,21 @@ fn a_pass_that_needs_an_undeclared_stimulus_is_not_run() {
 }
 
 #[test]
+fn a_check_that_needs_an_undeclared_observation_is_unseen() {
+    for (observation, procedure, words) in [
+        ("page_sent", PAGED, "steps 10, 11, 12, 13"),
+        ("llc_frames", PAGED, "step 11"),
+        ("access", UMTS, "steps 9a, 9b, 9c, 10b, 12, 18, 19, 20, 23"),
+    ] {
+        let lab = Lab::start(&[]);
+        let proxy = without(&lab, "observations", observation);
+        let (status, results) = lab.run(&proxy.address, &[procedure, ATTACH]);
+        assert_eq!((status, verdicts(&results)), (3, vec!["inconclusive", "pass"]), "{results:#?}");
+        assert_reason(&results[0], &format!("could not show all of {words}."));
+    }
+}
+
+#[test]
 #[ignore = "needs the Python package jsonschema"]
 fn a_whole_session_is_valid_by_the_schema() {
     let lab = Lab::start(&[]);
