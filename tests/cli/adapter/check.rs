@@ -1,10 +1,9 @@
 use std::path::Path;
 use std::sync::mpsc;
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::lab::{Lab, Server, json_of};
+use super::lab::{LIMIT, Lab, PythonAdapter, json_of};
 use super::proxy::{Passage, Proxy};
 use crate::gmmbench;
 
@@ -31,15 +30,15 @@ fn assert_all_right((status, report): (i32, Value)) {
 #[test]
 fn the_simulated_lab_keeps_to_the_protocol() {
     let lab = Lab::start(&[]);
-    assert_all_right(check_adapter(lab.home.path(), &[&lab.ss]));
+    assert_all_right(check_adapter(lab.home(), &[&lab.ss]));
 }
 
 #[test]
 #[ignore = "needs Python 3.11"]
 fn the_example_keeps_to_the_protocol() {
-    let (_adapter, address) = Server::python("examples/adapter/empty_room.py", &[]);
-    assert!(address.starts_with("127.0.0.1:"));
-    assert_all_right(check_adapter(tempfile::tempdir().unwrap().path(), &[&address]));
+    let adapter = PythonAdapter::start("examples/adapter/empty_room.py", &[]);
+    assert!(adapter.address.starts_with("127.0.0.1:"));
+    assert_all_right(check_adapter(tempfile::tempdir().unwrap().path(), &[&adapter.address]));
 }
 
 #[test]
@@ -52,7 +51,7 @@ fn a_mistake_is_shown_with_its_remedy() {
         }
         Passage::of(&line)
     });
-    let shown = gmmbench(lab.home.path()).args(["check-adapter", &proxy.address]).assert().code(1);
+    let shown = gmmbench(lab.home()).args(["check-adapter", &proxy.address]).assert().code(1);
     let expected = [
         "ok       hello             Red [31m\\u{202e}, a simulation",
         "ok       version           1",
@@ -62,7 +61,7 @@ fn a_mistake_is_shown_with_its_remedy() {
         "The adapter does not keep to the protocol. Checks that it got wrong: 1.\n",
     ];
     shown.stdout(expected.join("\n"));
-    let (status, report) = check_adapter(lab.home.path(), &[&proxy.address]);
+    let (status, report) = check_adapter(lab.home(), &[&proxy.address]);
     assert_eq!(
         (status, checks_with(&report, "wrong"), &report["wrong"]),
         (1, vec!["capabilities"], &json!(1))
@@ -81,7 +80,7 @@ fn a_real_radio_gets_no_cell_until_its_isolation_is_stated() {
         Passage::of(&line)
     });
     let check =
-        |more: &[&str]| check_adapter(lab.home.path(), &[&[proxy.address.as_str()], more].concat());
+        |more: &[&str]| check_adapter(lab.home(), &[&[proxy.address.as_str()], more].concat());
     let (status, report) = check(&[]);
     assert!(status == 0 && checks_with(&report, "skipped").contains(&"cells"), "{report:#}");
     assert!(!proxy.transcript().contains(CELL_ON));
@@ -124,9 +123,9 @@ fn an_adapter_that_a_run_is_using_is_left_alone() {
     });
     std::thread::scope(|scope| {
         let run = scope.spawn(|| lab.run(&proxy.address, &["44.2.10"]));
-        greetings.recv_timeout(Duration::from_secs(300)).unwrap();
+        greetings.recv_timeout(LIMIT).unwrap();
         let refused =
-            gmmbench(lab.home.path()).args(["check-adapter", &proxy.address]).assert().code(3);
+            gmmbench(lab.home()).args(["check-adapter", &proxy.address]).assert().code(3);
         assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("it is in use"));
         drop(hold);
         assert_eq!(run.join().unwrap().0, 0);
