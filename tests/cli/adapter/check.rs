@@ -124,8 +124,7 @@ fn an_adapter_that_a_run_is_using_is_left_alone() {
     std::thread::scope(|scope| {
         let run = scope.spawn(|| lab.run(&proxy.address, &["44.2.10"]));
         greetings.recv_timeout(LIMIT).unwrap();
-        let refused =
-            gmmbench(lab.home()).args(["check-adapter", &proxy.address]).assert().code(3);
+        let refused = gmmbench(lab.home()).args(["check-adapter", &proxy.address]).assert().code(3);
         assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("it is in use"));
         drop(hold);
         assert_eq!(run.join().unwrap().0, 0);

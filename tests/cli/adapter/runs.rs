@@ -102,8 +102,7 @@ fn a_whole_session_is_valid_by_the_schema() {
 #[ignore = "needs Python 3.11"]
 fn a_tester_behind_the_seam_of_the_example_gives_full_verdicts() {
     let lab = Lab::start(&[]);
-    let adapter =
-        PythonAdapter::start("tests/cli/adapter/lab_tester.py", &[("LAB_SS", &lab.ss)]);
+    let adapter = PythonAdapter::start("tests/cli/adapter/lab_tester.py", &[("LAB_SS", &lab.ss)]);
     let (status, results) = lab.run(&adapter.address, &[UMTS, PAGED]);
     assert!(
         status == 0 && verdicts(&results).iter().all(|&verdict| verdict == "pass"),
