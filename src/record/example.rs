@@ -80,7 +80,7 @@ pub fn air(
         carrier,
         octets: hex::decode(octets).unwrap(),
         name: name.into(),
-        meaning: format!("{name} in words"),
+        meaning: format!("{name}: in words"),
     }
 }
 

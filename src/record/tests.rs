@@ -243,7 +243,7 @@ fn tshark_dissects_each_message_once_and_in_order() {
     let packets =
         tshark(&attempt.capture, "-T fields -e frame.time_epoch -e frame.comment -e _ws.col.Info");
     let expected = [
-        ("1.500000000\tstep 1, cell A, uplink: DETACH REQUEST in words", "Detach Request"),
+        ("1.500000000\tstep 1, cell A, uplink: DETACH REQUEST: in words", "Detach Request"),
         ("2.000000000\tstep 2, cell A, downlink", "Paging Request Type 1"),
         ("3.000000000\tstep 3, cell A, uplink", "Paging Response"),
         ("3.500000000\tno step, cell A, downlink", "Detach Request"),

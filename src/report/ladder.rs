@@ -86,11 +86,7 @@ impl Ladder {
         let mut margin = format!("{:>9.3}  {:<6}", row.seconds, row.step.unwrap_or_default());
         let (rung, paragraphs, paint): (_, _, fn(String) -> Span) = match &row.kind {
             Kind::Arrow { cell, direction, name, detail, octets } => {
-                let mut paragraphs = vec![if detail.is_empty() {
-                    name.to_string()
-                } else {
-                    format!("{name}: {detail}")
-                }];
+                let mut paragraphs = vec![format!("{name}{detail}")];
                 paragraphs.extend(
                     octets.filter(|_| self.everything).map(|(_, octets)| words::octets(octets)),
                 );

@@ -32,6 +32,7 @@ pub enum Kind<'a> {
         cell: usize,
         direction: Direction,
         name: &'a str,
+        /// The words after the name, with their punctuation.
         detail: &'a str,
         octets: Option<(Carrier, &'a [u8])>,
     },
@@ -125,9 +126,8 @@ fn row<'a>(
     let lifeline = |cell: &str| cells.iter().position(|&known| known == cell);
     let kind = match event {
         TraceEvent::Air { step, cell, direction, carrier, octets, name, meaning } => {
-            let detail = meaning
-                .strip_prefix(name)
-                .map_or(&**meaning, |rest| rest.trim_start_matches([':', ',', ' ']));
+            let (name, detail) =
+                meaning.strip_prefix(name).map_or((meaning, ""), |rest| (name, rest));
             let octets = (!octets.is_empty()).then_some((*carrier, &octets[..]));
             return Some((
                 step.as_deref(),

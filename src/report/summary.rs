@@ -5,7 +5,7 @@ use std::io;
 use super::table::{Page, Span};
 use super::words;
 use crate::outcome::{Judgement, PlannedPass, Verdict};
-use crate::record::{PassResult, Run, RunState};
+use crate::record::{PassResult, Run, RunState, Store};
 
 /// Failures in full, then the other results with the worst first, then the totals and where the record is.
 pub fn write_summary(page: &mut Page, run: &Run) -> io::Result<()> {
@@ -31,7 +31,9 @@ pub fn write_summary(page: &mut Page, run: &Run) -> io::Result<()> {
     facts.push(fact("Run", run.id.as_str().into()));
     facts.push(fact("Store", run.store.display().to_string().into()));
     if run.state == RunState::Interrupted {
-        facts.push(fact("To finish", format!("gmmbench resume {}", run.id).into()));
+        let is_default = Store::default_folder().is_ok_and(|folder| folder == run.store);
+        let store = if is_default { "" } else { ", with the same --store" };
+        facts.push(fact("To finish", format!("gmmbench resume {}{store}", run.id).into()));
     }
     page.table(0, &facts)
 }

@@ -36,7 +36,7 @@ fn row(row: &Row, place: impl Fn(usize) -> f64, failed_step: Option<&str>) -> Op
             "x": place(*cell),
             "direction": direction,
             "name": name,
-            "detail": detail,
+            "detail": detail.trim_start_matches([':', ',', ' ']),
             "octets": octets.map(|(_, octets)| words::octets(octets)),
             "fields": octets.map(|(carrier, octets)| fields(*direction, carrier, octets)),
             "marked": row.step.is_some() && row.step == failed_step,
