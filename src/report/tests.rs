@@ -213,6 +213,18 @@ fn the_overall_result_is_pass_only_if_all_that_applies_passed() {
 }
 
 #[test]
+fn a_message_in_the_report_unfolds_into_its_octets_and_fields() {
+    let (_folder, store) = store();
+    let page = html::report(&store, &record(&store, &header(1), &[Pass])).unwrap();
+    let (_, detach) = page.split_once("<code>01 c0 01 08 05 09").unwrap();
+    let (fields, _) = detach.split_once("</details>").unwrap();
+    assert!(
+        fields.contains("<dt>detach_type</dt><dd>1</dd>") && fields.contains("sapi 1"),
+        "{fields}"
+    );
+}
+
+#[test]
 fn the_report_says_simulated_only_of_a_simulated_handset() {
     let (_folder, store) = store();
     for simulated in [true, false] {

@@ -54,9 +54,8 @@ fn row(row: &Row, place: impl Fn(usize) -> f64, failed_step: Option<&str>) -> Op
     Some(value)
 }
 
-/// Every field of a message by its dotted name, decoded afresh from the stored octets.
+/// The fields of a message by name, decoded afresh from the stored octets. An LLC header comes last, as one field.
 fn fields(direction: Direction, carrier: Carrier, octets: &[u8]) -> Vec<(String, String)> {
-    let mut fields = Vec::new();
     let decoded = match carrier {
         Carrier::Llc { tlli, .. } => Frame::decode(direction, octets).map(|frame| {
             let mut header = frame.fields();
@@ -74,26 +73,22 @@ fn fields(direction: Direction, carrier: Carrier, octets: &[u8]) -> Vec<(String,
         }
     };
     match decoded {
-        Ok(decoded) => {
-            decoded.iter().for_each(|(name, value)| flatten(name.clone(), value, &mut fields))
-        }
-        Err(error) => fields.push(("error".into(), error.to_string())),
+        Ok(decoded) => decoded.into_iter().map(|(name, value)| (name, in_line(&value))).collect(),
+        Err(error) => vec![("error".into(), error.to_string())],
     }
-    fields
 }
 
-fn flatten(name: String, value: &Value, fields: &mut Vec<(String, String)>) {
+fn in_line(value: &Value) -> String {
     match value {
         Value::Object(inner) => {
-            inner.iter().for_each(|(key, value)| flatten(format!("{name}.{key}"), value, fields))
+            let parts = inner.iter().map(|(name, value)| format!("{name} {}", in_line(value)));
+            parts.collect::<Vec<_>>().join(", ")
         }
-        Value::Array(elements) if elements.iter().any(Value::is_object) => {
-            elements
-                .iter()
-                .zip(1..)
-                .for_each(|(value, index)| flatten(format!("{name}.{index}"), value, fields));
+        Value::Array(elements) => {
+            let parts = elements.iter().map(|element| format!("[{}]", in_line(element)));
+            parts.collect::<Vec<_>>().join(" ")
         }
-        Value::String(text) => fields.push((name, text.clone())),
-        other => fields.push((name, other.to_string())),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
     }
 }
