@@ -5,14 +5,15 @@ use std::time::Duration;
 use gmmbench_api::{BenchError, Levels};
 
 use super::BenchSpec;
+use super::levels::BehindLoss;
 use super::parts::{Parts, all_of};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Operation {
     /// Cells off, attenuators at maximum, every handset unpowered.
     Safe,
-    /// Counts radios from 0. `None` is the lowest level there is.
-    Level { radio: usize, dbm: Option<f64> },
+    /// Counts radios from 0. `None` is the lowest level there is. The loss is that of a handset's own cable.
+    Level { radio: usize, dbm: Option<f64>, loss_db: f64 },
     /// On the handset with this index.
     Handset(usize, HandsetOperation),
 }
@@ -39,8 +40,10 @@ impl BenchSpec {
                 let (ss, rig) = tokio::join!(parts.open_ss(self), parts.make_rig_safe());
                 all_of(rig, ss.map(drop))
             }
-            Operation::Level { radio, dbm: Some(dbm) } => parts.levels.set(radio, dbm).await,
-            Operation::Level { radio, dbm: None } => parts.levels.mute(radio).await,
+            Operation::Level { radio, dbm: Some(dbm), loss_db } => {
+                BehindLoss { levels: parts.levels.clone(), loss_db }.set(radio, dbm).await
+            }
+            Operation::Level { radio, dbm: None, .. } => parts.levels.mute(radio).await,
             Operation::Handset(index, operation) => {
                 self.operate_handset(&parts, index, operation).await
             }

@@ -106,7 +106,7 @@ impl Examination<'_> {
 
         let mut handsets = Vec::new();
         for (handset_spec, handset) in spec.file.handsets.iter().zip(&parts.handsets) {
-            let state = match parts.find_port(handset_spec).await {
+            let state = match parts.find_port(&handset.name).await {
                 Ok(()) if is_isolated => self.try_handset(handset_spec, handset).await,
                 Ok(()) => Err(BenchError::new(
                     &handset.name,

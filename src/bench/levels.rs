@@ -56,6 +56,16 @@ impl RadioLevels {
         outcome
     }
 
+    /// Turns down the radios whose level the SS sets, so that no cell comes on at full output.
+    pub async fn mute_ss(&self) -> Result<(), BenchError> {
+        for (radio, path) in self.paths.iter().enumerate() {
+            if path.spec.control == Control::Ss {
+                self.mute(radio).await?;
+            }
+        }
+        Ok(())
+    }
+
     fn path(&self, radio: usize) -> Result<&RadioPath, BenchError> {
         let missing =
             || fault(radio, "the bench file does not describe it", "Add a [[radio]] for it.");
@@ -82,6 +92,15 @@ impl RadioLevels {
     }
 }
 
+fn out_of_reach(radio: usize, dbm: f64, range: RangeInclusive<f64>) -> BenchError {
+    let (lowest, highest) = range.into_inner();
+    fault(
+        radio,
+        format!("{dbm} dBm is out of its reach of {lowest:.1} to {highest:.1} dBm"),
+        "Change the fixed pads or the output power, and state them in the bench file.",
+    )
+}
+
 /// People count radios from 1.
 fn fault(radio: usize, cause: impl ToString, remedy: &str) -> BenchError {
     BenchError::new(format!("radio {}", radio + 1), cause, remedy)
@@ -97,13 +116,7 @@ impl Levels for RadioLevels {
         let spec = self.path(radio)?.spec;
         let db = spec.full_dbm - dbm;
         if !(-ROUNDING_DB..=spec.max_db + ROUNDING_DB).contains(&db) {
-            let (lowest, highest) = spec.range().into_inner();
-            let cause = format!("{dbm} dBm is out of its reach of {lowest:.1} to {highest:.1} dBm");
-            return Err(fault(
-                radio,
-                cause,
-                "Change the fixed pads or the output power, and state them in the bench file.",
-            ));
+            return Err(out_of_reach(radio, dbm, spec.range()));
         }
         self.attenuate(radio, db.clamp(0.0, spec.max_db)).await
     }
@@ -127,5 +140,35 @@ impl Levels for RadioLevels {
             }
         }
         Ok(())
+    }
+}
+
+/// The levels at a handset whose own cable adds to the path loss.
+pub struct BehindLoss {
+    pub levels: Arc<dyn Levels>,
+    pub loss_db: f64,
+}
+
+#[async_trait]
+impl Levels for BehindLoss {
+    fn range(&self, radio: usize) -> RangeInclusive<f64> {
+        let (lowest, highest) = self.levels.range(radio).into_inner();
+        lowest - self.loss_db..=highest - self.loss_db
+    }
+
+    async fn set(&self, radio: usize, dbm: f64) -> Result<(), BenchError> {
+        let range = self.range(radio);
+        if !(range.start() - ROUNDING_DB..=range.end() + ROUNDING_DB).contains(&dbm) {
+            return Err(out_of_reach(radio, dbm, range));
+        }
+        self.levels.set(radio, dbm + self.loss_db).await
+    }
+
+    async fn mute(&self, radio: usize) -> Result<(), BenchError> {
+        self.levels.mute(radio).await
+    }
+
+    async fn check(&self) -> Result<(), BenchError> {
+        self.levels.check().await
     }
 }

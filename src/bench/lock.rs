@@ -29,7 +29,10 @@ fn take(device: &str) -> Result<Lock, BenchError> {
         Ok(file) => Ok(Lock { path, _file: file }),
         Err(TryLockError::WouldBlock) => Err(BenchError::new(
             "bench",
-            format!("it is in use: another gmmbench holds the lock on {device}"),
+            format!(
+                "it is in use: another gmmbench{} holds the lock on {device}",
+                holder(&path).map(|id| format!(" (process {id})")).unwrap_or_default()
+            ),
             "Wait for that run to end, or stop it.",
         )),
         Err(TryLockError::Error(error)) => Err(BenchError::new(
@@ -38,6 +41,17 @@ fn take(device: &str) -> Result<Lock, BenchError> {
             format!("Check that {FOLDER} is writable, and that the lock file is readable."),
         )),
     }
+}
+
+/// The process that has locked `path`, if the kernel tells. A row reads "3: FLOCK ADVISORY WRITE 5706 fe:00:1060 0 EOF".
+fn holder(path: &Path) -> Option<u32> {
+    let inode = format!(":{}", fs::metadata(path).ok()?.ino());
+    fs::read_to_string("/proc/locks").ok()?.lines().find_map(|row| {
+        match Vec::from_iter(row.split_whitespace())[..] {
+            [_, "FLOCK", _, _, process, file, ..] if file.ends_with(&inode) => process.parse().ok(),
+            _ => None,
+        }
+    })
 }
 
 fn lock_file(path: &Path) -> Result<File, TryLockError> {

@@ -9,6 +9,8 @@ use tokio::sync::mpsc::UnboundedReceiver;
 
 use super::BenchSpec;
 use super::file::HandsetSpec;
+use super::lab::keep_pace;
+use super::levels::BehindLoss;
 use super::parts::Parts;
 use super::ss::OpenSs;
 use crate::settings::Pixit;
@@ -41,6 +43,7 @@ pub struct BenchHandset {
     pub handset: Arc<dyn Handset>,
     pub pics: Pics,
     pub pixit: Pixit,
+    extra_loss_db: f64,
 }
 
 impl BenchHandset {
@@ -52,7 +55,13 @@ impl BenchHandset {
             handset,
             pics: pics.clone(),
             pixit: pixit.clone(),
+            extra_loss_db: spec.extra_loss_db,
         }
+    }
+
+    /// The bench's `levels` as this handset hears them.
+    pub fn hearing(&self, levels: &Arc<dyn Levels>) -> Arc<dyn Levels> {
+        Arc::new(BehindLoss { levels: levels.clone(), loss_db: self.extra_loss_db })
     }
 }
 
@@ -63,6 +72,7 @@ impl BenchSpec {
         let parts = Arc::new(parts);
         let ss = self.reach_safe_state(&parts).await?;
         self.require_isolation(ss.simulated_speed.is_none())?;
+        parts.levels.mute_ss().await?;
         let mut instruments = vec![("SS".to_owned(), ss.driver.identity())];
         for (name, instrument) in parts.instruments.iter() {
             instruments.push((name.to_owned(), instrument.identity().await?));
@@ -92,24 +102,35 @@ impl BenchSpec {
     }
 
     async fn reach_safe_state(&self, parts: &Parts) -> Result<OpenSs, BenchError> {
-        if self.file.simulated {
-            let ss = self.find_lab(parts).await?;
-            return parts.make_rig_safe().await.map(|()| ss);
-        }
-        let ports = self.find_ports(parts).await;
-        let (ss, rig) = tokio::join!(parts.open_ss(self), parts.make_rig_safe());
-        ports.and(rig).and(ss)
+        let (ss, rig) = if self.file.simulated {
+            (Ok(self.find_lab(parts).await?), parts.make_rig_safe().await)
+        } else {
+            tokio::join!(parts.open_ss(self), parts.make_rig_safe())
+        };
+        self.find_ports(parts).await.and(rig).and(ss)
     }
 
     /// Comes before any use of a simulated bench. If its lab has ended, the pseudo-terminals may be someone else's now.
     pub(super) async fn find_lab(&self, parts: &Parts) -> Result<OpenSs, BenchError> {
-        self.find_ports(parts).await?;
-        parts.open_ss(self).await
+        let ss = match parts.open_ss(self).await {
+            Err(error) if !parts.has_reached_ss() && !self.is_built_in() => {
+                let error = self.find_ports(parts).await.err().unwrap_or(error);
+                let remedy = "The simulated SS does not answer: start it again. `gmmbench sim --dir` then writes a new bench file.";
+                return Err(BenchError { remedy: remedy.to_owned(), ..error });
+            }
+            ss => ss?,
+        };
+        if let Some(address) = &self.file.clock {
+            let wire = parts.site.connector(address).connect().await?;
+            tokio::spawn(keep_pace(parts.site.tracer.clock(), wire));
+        }
+        Ok(ss)
     }
 
+    /// Of several handsets, each is looked for when its turn comes.
     async fn find_ports(&self, parts: &Parts) -> Result<(), BenchError> {
-        for handset in &self.file.handsets {
-            parts.find_port(handset).await?;
+        if let [handset] = &self.file.handsets[..] {
+            parts.find_port(&handset.name).await?;
         }
         for instrument in &self.file.instruments {
             if let Some(endpoint) = &instrument.recipe.endpoint {
@@ -137,6 +158,11 @@ impl Bench {
     /// Cells off, attenuators at maximum, every handset unpowered. It tries every part, each within a limit.
     pub async fn make_safe(&self) -> Result<(), BenchError> {
         self.parts.make_safe().await
+    }
+
+    /// Refuses a handset whose port is not there and cannot come with its power.
+    pub async fn find_port(&self, handset: &BenchHandset) -> Result<(), BenchError> {
+        self.parts.find_port(&handset.name).await
     }
 
     /// Whether the results of this handset are simulated. A real handset is refused at any speed above 1.

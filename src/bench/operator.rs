@@ -7,6 +7,7 @@ use std::time::Duration;
 use gmmbench_api::{BenchError, Performer, TraceEvent, Tracer};
 use tokio::sync::{Mutex, mpsc};
 
+use super::stop_signal;
 use crate::report::hold_screen;
 use crate::text::plain;
 
@@ -73,12 +74,19 @@ impl gmmbench_rig::Operator for Operator {
         // An Enter from before the prompt confirms nothing.
         while typed.try_recv().is_ok() {}
         let _screen = hold_screen();
+        // The safe state may need a person too, and nothing else can cut that short.
+        let stopped =
+            stop_signal().map_err(|error| failed(&format!("{error}, before"), "Try again."))?;
         let _ = writeln!(
             io::stderr(),
             ">>> {} Then press Enter, or type `no` if you cannot.",
             plain(prompt)
         );
-        match tokio::time::timeout(PATIENCE, typed.recv()).await {
+        let answer = tokio::select! {
+            answer = tokio::time::timeout(PATIENCE, typed.recv()) => answer,
+            () = stopped => return Err(failed("Ctrl-C or another signal came in answer to", "See to it by hand.")),
+        };
+        match answer {
             Ok(Some(answer)) if CONFIRMATIONS.contains(&answer.trim().to_lowercase().as_str()) => {
                 Ok(())
             }

@@ -35,8 +35,12 @@ impl Parts {
     /// Takes the lock. It sends nothing to any device.
     pub fn assemble(spec: &BenchSpec) -> Result<(Self, UnboundedReceiver<TraceEntry>), BenchError> {
         let file = &spec.file;
-        let locks =
-            if spec.is_built_in() { Vec::new() } else { lock::take_all(&device_names(spec))? };
+        let locks = if spec.is_built_in() {
+            Vec::new()
+        } else {
+            lock::take_all(&device_names(spec))
+                .map_err(|error| BenchError { part: format!("bench {}", spec.name), ..error })?
+        };
         let clock = Clock::start(file.speed);
         let (tracer, trace) = Tracer::new(clock);
         let operator = if spec.is_built_in() { Operator::absent } else { Operator::at_terminal };
@@ -110,13 +114,19 @@ impl Parts {
         Ok(OpenSs { driver: Arc::new(WithRadios::new(ss.driver, radios)), ..ss })
     }
 
-    /// Refuses a handset's port that is not there and that power cannot bring.
-    pub async fn find_port(&self, spec: &HandsetSpec) -> Result<(), BenchError> {
-        if spec.wiring.switches_power() && spec.endpoint.may_appear() && !spec.endpoint.is_no_port()
-        {
-            return Ok(());
+    pub fn has_reached_ss(&self) -> bool {
+        self.ss.get().is_some()
+    }
+
+    /// Refuses the port of the handset `name`, if it is not there and power cannot bring it.
+    pub async fn find_port(&self, name: &str) -> Result<(), BenchError> {
+        match self.handsets.iter().find(|handset| handset.name == name) {
+            Some(handset) if !handset.port_may_appear() => {
+                let port = &handset.endpoint;
+                self.require_present(&format!("handset on {port}"), port).await
+            }
+            _ => Ok(()),
         }
-        self.require_present(&format!("handset on {}", spec.endpoint), &spec.endpoint).await
     }
 
     pub async fn require_present(&self, part: &str, endpoint: &Endpoint) -> Result<(), BenchError> {

@@ -75,6 +75,11 @@ impl BenchSpec {
         self.file.radios.len()
     }
 
+    /// Whether the file says so.
+    pub fn is_simulated(&self) -> bool {
+        self.file.simulated
+    }
+
     pub fn is_built_in(&self) -> bool {
         self.built_in.is_some()
     }

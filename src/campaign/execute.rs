@@ -43,7 +43,7 @@ pub fn stage_for(bench: &Bench, handset: &BenchHandset) -> Stage {
     Stage {
         tracer: bench.tracer.clone(),
         ss: bench.ss.clone(),
-        levels: bench.levels.clone(),
+        levels: handset.hearing(&bench.levels),
         handset: handset.handset.clone(),
         pics: handset.pics.clone(),
         pixit: handset.pixit.clone(),
@@ -92,10 +92,20 @@ impl Campaign<'_> {
         passes: &[(usize, Planned)],
         interrupt: &mut Interrupt,
     ) -> Result<Run, StoreError> {
+        self.warn_of_obstacles(passes);
+        let mut loss = None;
         'passes: for (position, planned) in passes {
             for _ in 0..=self.retries {
                 let verdict = self.attempt(*position, planned, interrupt).await?;
                 if interrupt.reason.is_some() {
+                    break 'passes;
+                } else if verdict == Verdict::Error
+                    && let Err(error) = self.bench.make_safe().await
+                {
+                    // Every later pass would end the same way, on a bench that is out of control.
+                    loss = Some(format!(
+                        "the run was stopped, as a part of the bench is lost: {error}"
+                    ));
                     break 'passes;
                 } else if verdict != Verdict::Inconclusive {
                     break;
@@ -103,7 +113,16 @@ impl Campaign<'_> {
             }
         }
         drop(self.live);
-        self.recorder.finish(interrupt.reason)
+        self.recorder.finish(interrupt.reason.or(loss.as_deref()))
+    }
+
+    /// Says what this bench cannot run while no cell is on yet, and someone is still there to mend it.
+    fn warn_of_obstacles(&self, passes: &[(usize, Planned)]) {
+        let obstacles = passes.iter().filter_map(|(position, planned)| {
+            let judgement = planned.exclusion(&self.stage)?;
+            (judgement.verdict == Verdict::NotRun).then_some((*position, judgement.reason))
+        });
+        let _ = self.live.warn_of(&Vec::from_iter(obstacles));
     }
 
     /// A terminal that has gone away is no reason to end an overnight run, so errors of the display are ignored.

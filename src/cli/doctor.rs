@@ -86,7 +86,7 @@ fn write_plan(
     let stage = Stage {
         tracer: abilities.tracer.clone(),
         ss: abilities.ss.clone(),
-        levels: abilities.levels.clone(),
+        levels: handset.hearing(&abilities.levels),
         handset: handset.handset.clone(),
         pics: handset.pics.clone(),
         pixit: handset.pixit.clone(),

@@ -14,10 +14,10 @@ use crate::text;
 #[error("{0} before its first pass")]
 pub struct Stopped(pub &'static str);
 
-/// Puts the bench in the safe state. `report` is off where an error that is about to be shown has the same cause.
-pub async fn leave_safe(bench: &Bench, report: bool) -> Exit {
+/// Puts the bench in the safe state. `failure` is about to be shown, so what it says is not said twice.
+pub async fn leave_safe(bench: &Bench, failure: Option<&anyhow::Error>) -> Exit {
     let Err(error) = bench.make_safe().await else { return Exit::Success };
-    if report {
+    if failure.and_then(anyhow::Error::downcast_ref) != Some(&error) {
         tracing::error!(
             "the bench may not be in its safe state: {}",
             text::plain(&error.to_string())

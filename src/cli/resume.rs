@@ -34,9 +34,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let spec = bench_as_it_was(&resumed.header)?;
     spec.block_on(async {
         let mut interrupt = Interrupt::listen()?;
-        let mut bench = interrupt.guard(spec.open()).await.map_err(results::Stopped)??;
+        let mut bench = spec.open().await?;
         let run = finish(&mut bench, resumed, args, &mut interrupt).await;
-        let safe = results::leave_safe(&bench, run.is_ok()).await;
+        let safe = results::leave_safe(&bench, run.as_ref().err()).await;
         results::print_run(&run?, args.json).map(|exit| exit.and(safe))
     })?
 }
@@ -110,6 +110,7 @@ async fn same_handset(
     interrupt: &mut Interrupt,
 ) -> anyhow::Result<Stage> {
     let place = place_of(header, bench.handsets.iter().map(|handset| &handset.name))?;
+    bench.find_port(&bench.handsets[place]).await?;
     let stage = campaign::stage_for(bench, &bench.handsets[place]);
     let (found, wanted) = (
         interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??,

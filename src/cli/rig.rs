@@ -108,8 +108,15 @@ fn interpret(args: &Args, spec: &BenchSpec) -> anyhow::Result<(Operation, String
                 format!("there is no radio {number}: they count from 1 to {}", spec.radios())
             })?;
             let level = dbm.map_or("its lowest level".to_owned(), |dbm| format!("{dbm} dBm"));
+            let is_corrected = spec.handsets().iter().any(|handset| handset.extra_loss_db != 0.0);
+            let loss_db = match dbm {
+                Some(_) if is_corrected => {
+                    spec.handsets()[chosen_handset(args, spec)?].extra_loss_db
+                }
+                _ => 0.0,
+            };
             return Ok((
-                Operation::Level { radio, dbm },
+                Operation::Level { radio, dbm, loss_db },
                 format!("Radio {number} is set to {level}"),
             ));
         }
@@ -135,8 +142,12 @@ fn interpret(args: &Args, spec: &BenchSpec) -> anyhow::Result<(Operation, String
             (HandsetOperation::Slot(number), format!("SIM slot {number} is chosen"))
         }
     };
+    Ok((Operation::Handset(chosen_handset(args, spec)?, operation), done))
+}
+
+fn chosen_handset(args: &Args, spec: &BenchSpec) -> anyhow::Result<usize> {
     let names = Vec::from_iter(spec.handsets().iter().map(|handset| handset.name.as_str()));
-    let index = match args.handset.as_deref() {
+    Ok(match args.handset.as_deref() {
         None if names.len() == 1 => 0,
         None => {
             bail!("this bench has several handsets: add --handset with one of {}", names.join(", "))
@@ -144,6 +155,5 @@ fn interpret(args: &Args, spec: &BenchSpec) -> anyhow::Result<(Operation, String
         Some(name) => (names.iter().position(|&known| known == name)).with_context(|| {
             format!("this bench has no handset {name:?}: {}", did_you_mean(name, &names))
         })?,
-    };
-    Ok((Operation::Handset(index, operation), done))
+    })
 }

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use anyhow::Context;
 use gmmbench_api::HandsetIdentity;
+use serde_json::Value;
 
 use super::store::StoreArg;
 use super::{Exit, results};
@@ -11,7 +13,7 @@ use crate::campaign::{self, Campaign, Interrupt, Planned};
 use crate::outcome::{RunHeader, Verdict};
 use crate::procedure::Procedure;
 use crate::record::{Run, Store};
-use crate::report::{Live, Stream};
+use crate::report::{Live, Stream, json};
 use crate::settings::did_you_mean;
 
 #[derive(clap::Args)]
@@ -67,19 +69,25 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     let store = args.store.create()?;
     let job = Job { args, procedures, store };
+    let chosen = Vec::from_iter(
+        names().filter(|name| args.handset.is_empty() || args.handset.contains(name)),
+    );
     spec.block_on(async {
         let mut interrupt = Interrupt::listen()?;
-        let mut bench = interrupt.guard(spec.open()).await.map_err(results::Stopped)??;
-        let mut handsets = bench.handsets.clone();
-        handsets.retain(|handset| args.handset.is_empty() || args.handset.contains(&handset.name));
-        match &handsets[..] {
-            [handset] => {
-                let run = job.qualify(&mut bench, handset, &mut interrupt).await;
-                let safe = results::leave_safe(&bench, run.is_ok()).await;
-                results::print_run(&run?, args.json).map(|exit| exit.and(safe))
+        // A signal waits until it is open, since opening is what makes a bench safe after a kill.
+        let (exit, mut runs) = match spec.open().await {
+            Ok(mut bench) => job.qualify_in_turn(&mut bench, &chosen, &mut interrupt).await,
+            Err(error) => {
+                let no_run =
+                    |name: &&String| json::no_run(name, spec.is_simulated(), &error.to_string());
+                let runs = Vec::from_iter(chosen.iter().map(no_run));
+                (super::report(&error.into()), runs)
             }
-            _ => job.qualify_in_turn(&mut bench, &handsets, &mut interrupt).await,
+        };
+        if args.json {
+            results::print_json(&if runs.len() == 1 { runs.remove(0) } else { runs.into() })?;
         }
+        Ok(exit)
     })?
 }
 
@@ -90,32 +98,36 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// A handset that cannot be reached does not keep the others from their turn.
+    /// Returns the JSON of each handset's run. One that cannot be reached does not keep the others from their turn.
     async fn qualify_in_turn(
         &self,
         bench: &mut Bench,
-        handsets: &[BenchHandset],
+        chosen: &[&String],
         interrupt: &mut Interrupt,
-    ) -> anyhow::Result<Exit> {
+    ) -> (Exit, Vec<Value>) {
         let (mut exit, mut runs) = (Exit::Success, Vec::new());
-        for handset in handsets {
-            let run = self.qualify(bench, handset, interrupt).await;
-            exit = exit.and(results::leave_safe(bench, true).await);
-            match run {
-                Ok(run) => {
-                    exit = exit.and(results::print_summary(&run, self.args.json)?);
-                    runs.push(run);
-                }
-                Err(error) => {
-                    exit = exit
-                        .and(super::report(&error.context(format!("handset `{}`", handset.name))))
-                }
+        let mut handsets = bench.handsets.clone();
+        handsets.retain(|handset| chosen.contains(&&handset.name));
+        for handset in &handsets {
+            let mut run = self.qualify(bench, handset, interrupt).await;
+            exit = exit.and(results::leave_safe(bench, run.as_ref().err()).await);
+            if bench.handsets.len() > 1 {
+                run = run.with_context(|| format!("handset `{}`", handset.name));
             }
+            let (shown, entry) = match run {
+                Ok(run) => (
+                    results::print_summary(&run, self.args.json).map_err(Into::into),
+                    json::run(&run),
+                ),
+                Err(error) => {
+                    let entry = json::no_run(&handset.name, bench.simulated, &format!("{error:#}"));
+                    (Err(error), entry)
+                }
+            };
+            exit = exit.and(shown.unwrap_or_else(|error| super::report(&error)));
+            runs.push(entry);
         }
-        if self.args.json {
-            results::print_json(&runs.iter().map(crate::report::json::run).collect())?;
-        }
-        Ok(exit)
+        (exit, runs)
     }
 
     async fn qualify(
@@ -124,6 +136,7 @@ impl Job<'_> {
         handset: &BenchHandset,
         interrupt: &mut Interrupt,
     ) -> anyhow::Result<Run> {
+        bench.find_port(handset).await?;
         let stage = campaign::stage_for(bench, handset);
         let identity =
             interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??;

@@ -26,6 +26,7 @@ pub fn run(run: &Run) -> Value {
         "ended": run.ended,
         "program": run.program,
         "handset": {
+            "name": header.handset_name,
             "imei": handset.imei,
             "maker": handset.maker,
             "model": handset.model,
@@ -44,6 +45,18 @@ pub fn run(run: &Run) -> Value {
         "instruments": header.instruments.iter().map(|(role, identity)| json!({ "role": role, "identity": identity })).collect::<Vec<_>>(),
         "pics": object(&header.pics),
         "pixit": object(&header.pixit),
+    })
+}
+
+/// Stands in for the run of the handset `name`, which could not begin.
+pub fn no_run(name: &str, simulated: bool, error: &str) -> Value {
+    json!({
+        "format": FORMAT,
+        "run": null,
+        "simulated": simulated,
+        "handset": { "name": name, "imei": null, "model": null, "firmware": null },
+        "results": [],
+        "error": error,
     })
 }
 

@@ -70,6 +70,22 @@ impl Live {
         })
     }
 
+    /// Lists the passes that will not run, each by its place in the plan and with the reason.
+    pub fn warn_of(&self, obstacles: &[(usize, String)]) -> io::Result<()> {
+        if obstacles.is_empty() {
+            return Ok(());
+        }
+        let row = |(position, reason): &(usize, String)| {
+            vec![words::pass(&self.plan[*position]).into(), reason.clone().into()]
+        };
+        FOOT.suspend(|| {
+            let mut page = self.stream.page();
+            page.line([Span::warning("This bench cannot run:")])?;
+            page.table(2, &Vec::from_iter(obstacles.iter().map(row)))?;
+            page.blank()
+        })
+    }
+
     fn counter(&self) -> String {
         let total = self.plan.len().to_string();
         format!("[{:>width$}/{total}]", self.position + 1, width = total.len())

@@ -43,3 +43,23 @@ fn init_writes_files_that_are_valid_and_never_overwrites() {
         (false, "umts = true")
     );
 }
+
+#[test]
+fn a_slip_in_a_profile_gets_its_line_and_the_nearest_match() {
+    let home = tempfile::tempdir().unwrap();
+    for (text, words) in [
+        (
+            "[commands]\nswich_off = 'AT+CPOF'",
+            "own.toml:3: unknown key `swich_off`: did you mean `switch_off`?",
+        ),
+        ("[limit]", "own.toml:2: unknown key `limit`: did you mean `limits`?"),
+        ("[key]\nof = '1s'", "own.toml:3: unknown key `of`: did you mean"),
+    ] {
+        fs::write(home.path().join("own.toml"), format!("name = 'own'\n{text}")).unwrap();
+        let done = gmmbench(home.path()).args(["check", "own.toml"]).assert().code(2);
+        let output = done.get_output();
+        let report =
+            String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+        assert!(report.contains(words), "{report}");
+    }
+}

@@ -7,10 +7,13 @@ mod captures;
 mod cmw500;
 mod decode;
 mod durability;
+mod handsets;
 mod lab;
+mod operator;
 mod osmocom;
 mod records;
 mod run;
+mod safety;
 mod wired;
 
 use std::path::Path;

@@ -8,10 +8,9 @@ use std::process::Stdio;
 use assert_cmd::assert::Assert;
 use serde_json::Value;
 
-use crate::lab::Lab;
+use crate::lab::{Lab, json, verdicts};
 
-/// Slow enough that a stall of a second on a loaded machine breaks no step.
-const SPEED: [&str; 2] = ["--speed", "12"];
+const SPEED: [&str; 2] = ["--speed", "200"];
 
 fn start(options: &str) -> Lab {
     Lab::start(&Vec::from_iter(SPEED.into_iter().chain(options.split_whitespace())))
@@ -28,11 +27,8 @@ fn stderr(done: &Assert) -> String {
 /// Every pass starts from an unpowered handset, after the start that read its identity.
 fn assert_passes(lab: &Lab, procedures: &str, passes: usize) {
     let done = lab.command(&format!("run --json {procedures}")).assert().success();
-    let run: Value = serde_json::from_str(&stdout(&done)).unwrap();
-    let verdicts = Vec::from_iter(
-        run["results"].as_array().unwrap().iter().map(|result| result["verdict"].as_str().unwrap()),
-    );
-    assert_eq!((verdicts, &run["simulated"]), (vec!["pass"; passes], &Value::Bool(true)));
+    let run = json(done.get_output());
+    assert_eq!((verdicts(&run), &run["simulated"]), (vec!["pass"; passes], &Value::Bool(true)));
 }
 
 macro_rules! passes_with {
@@ -57,25 +53,113 @@ fn sim_removal_a_switch_off_and_a_detach_pass_on_the_default_lab() {
 }
 
 #[test]
-fn a_bench_is_held_by_one_run_until_that_is_killed() {
-    let lab = start("--module usb");
-    let mut first = std::process::Command::new(env!("CARGO_BIN_EXE_gmmbench"));
-    first
-        .current_dir(lab.home.path())
-        .args(["run", "44.2.3.3.2", "--store", "store", "--bench"])
-        .arg(lab.bench_file());
-    let mut first = first.stdout(Stdio::piped()).spawn().unwrap();
-    let mut progress = BufReader::new(first.stdout.take().unwrap());
-    progress.read_line(&mut String::new()).unwrap();
+fn every_pass_holds_at_the_top_speed_while_the_lab_stalls() {
+    let lab = Lab::start(&["--speed", "1000"]);
+    let mut run = lab.process("run --json").stderr(Stdio::piped()).spawn().unwrap();
+    for _ in BufReader::new(run.stderr.take().unwrap()).lines().take_while(Result::is_ok).step_by(3)
+    {
+        // The stall itself: 100 s at this speed.
+        lab.signal("STOP");
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        lab.signal("CONT");
+    }
+    let run = json(&run.wait_with_output().unwrap());
+    assert_eq!(verdicts(&run), ["pass"; 18], "{:#}", run["results"]);
+}
 
-    // Under another name, it is still the same devices.
-    std::fs::copy(lab.bench_file(), lab.home.path().join("lab/copy.toml")).unwrap();
-    let second =
-        crate::gmmbench(lab.home.path()).args(["rig", "safe", "--bench", "lab/copy.toml"]).assert();
-    first.kill().unwrap();
-    first.wait().unwrap();
-    assert!(stderr(&second.code(3)).contains("it is in use"));
+#[test]
+fn the_ss_can_set_the_levels_itself() {
+    // The handset must lose its cell, and so the levels must take effect.
+    assert_passes(&start("--ss-levels"), "44.2.3.3.4", 1);
+}
+
+#[test]
+fn programs_can_stand_for_the_relays_and_the_attenuator() {
+    let lab = Lab::start(&["--speed", "12", "--relays", "numato"]);
+    let (board, attenuator) =
+        (lab.setting("relays]", "port"), lab.setting("attenuator]", "address"));
+    let switch = format!(r#"printf "relay $2 $(($1 - 1))\r" > {board}"#);
+    let attenuate = format!(
+        r#"exec 3<>/dev/tcp/{}; echo ":CHAN:$1:SETATT:$2" >&3; read -u3; read -u3"#,
+        attenuator.replace(':', "/")
+    );
+    lab.edit_bench(|text| {
+        text.replace(
+            &format!("\"numato\"\nport = \"{board}\""),
+            &format!("'command'\nset = ['bash', '-c', '{switch}', '-', '{{channel}}', '{{state}}']"),
+        )
+        .replace(
+            &format!("\"mini-circuits\"\naddress = \"{attenuator}\""),
+            &format!("'command-attenuator'\nset = ['bash', '-c', '{attenuate}', '-', '{{channel}}', '{{db}}']"),
+        )
+    });
+    assert!(!std::fs::read_to_string(lab.bench_file()).unwrap().contains("mini-circuits"));
     assert_passes(&lab, "44.2.10", 1);
+}
+
+#[test]
+fn a_template_drives_an_attenuator_and_a_handset_has_its_own_loss() {
+    let lab = start("");
+    let template = "'text-attenuator'\nset = ':CHAN:{channel}:SETATT:{db}'\nacknowledgement = '1'\nquery = ':CHAN:{channel}:ATT?'";
+    lab.edit_bench(|text| text.replace("\"mini-circuits\"", template));
+    let strongest = |changes: &[(String, String)]| {
+        let db = |(_, state): &(String, String)| {
+            state.strip_prefix("at ")?.strip_suffix(" dB")?.parse::<u32>().ok()
+        };
+        changes.iter().filter_map(db).min().unwrap()
+    };
+    assert_passes(&lab, "44.2.10", 1);
+    let plain = strongest(&lab.changes());
+    lab.edit_bench(|text| text.replace("[[handset]]", "[[handset]]\nextra_loss_db = 7"));
+    assert_passes(&lab, "44.2.10", 1);
+    assert_eq!(strongest(&lab.changes()), plain - 7);
+    lab.command("rig level 2 -50").assert().success();
+    assert_eq!(lab.hazards(), ["attenuator 2 at 13 dB"]);
+}
+
+#[test]
+fn the_sim_is_taken_from_the_slot_that_the_file_names() {
+    // The card's relay serves as a changeover, at rest on an empty slot.
+    let lab = start("");
+    let slots = "sim_slots = [[], ['relays:3']]\nsim_slot = 2";
+    lab.edit_bench(|text| text.replace("sim_contacts = [\"relays:3\"]", slots));
+    assert_passes(&lab, "44.2.10", 1);
+    lab.edit_bench(|text| text.replace("sim_slot = 2", "sim_slot = 1"));
+    let message = stderr(&lab.command("run 44.2.10").assert().code(3));
+    assert!(message.contains("SIM"), "{message}");
+    lab.command("rig slot 2").assert().success();
+    assert_eq!(lab.hazards(), [""; 0]);
+}
+
+#[test]
+fn a_level_out_of_reach_is_told_before_any_cell_is_on() {
+    let lab = start("");
+    lab.edit_bench(|text| text.replace("max_db = 95", "max_db = 80"));
+    let done = lab.command("run -vv --json 44.2.2.1.9 44.2.3.3.3").assert().code(3);
+    let log = stderr(&done);
+    assert!(log.find("reaches -110.0 to -30.0 dBm").unwrap() < log.find("CellOn").unwrap());
+    assert_eq!(verdicts(&json(done.get_output())), ["pass", "not-run"]);
+}
+
+#[test]
+fn a_lab_that_has_ended_is_one_message_and_the_store_stays() {
+    // No pseudo-terminal is named, as its number would go to another test's lab.
+    let mut lab = start("--module usb --relays modbus-tcp");
+    assert_passes(&lab, "44.2.10", 1);
+    let history =
+        |lab: &Lab| stdout(&crate::gmmbench(lab.home.path()).args(["history", "--json"]).assert());
+    let before = history(&lab);
+    // Its own port number could go to another test's lab, unlike that of a socket which is held but does not listen.
+    let (listener, ss) =
+        (TcpListener::bind("127.0.0.1:0").unwrap(), lab.setting("[ss]", "address"));
+    let closed = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+    lab.edit_bench(|text| text.replace(&ss, &closed.local_addr().unwrap().to_string()));
+    lab.stop();
+    let done = lab.command("run --json").assert().code(3);
+    let message = stderr(&done);
+    assert!(message.contains("gmmbench sim --dir") && message.lines().count() == 1, "{message}");
+    assert!(json(done.get_output())["run"].is_null() && before.contains("pass"));
+    assert_eq!(history(&lab), before);
 }
 
 #[test]
@@ -126,7 +210,7 @@ fn a_missing_port_or_a_wrong_speed_is_one_clear_message() {
     for (old, new, words) in [
         (port, "port = 'gone/ttyUSB0'", "gone/ttyUSB0: there is no such port"),
         (port, "port = 'bench.toml'", "that is no serial port"),
-        ("speed = 12", "speed = 1", "it runs at speed 12"),
+        ("speed = 200", "speed = 1", "it runs at speed 200"),
     ] {
         lab.edit_bench(|_| good.replace(old, new));
         let message = stderr(&lab.command("run").assert().code(3));
@@ -143,7 +227,7 @@ fn transmitting_ss(lab: &Lab, speed: &str) -> std::thread::JoinHandle<Vec<Value>
         let first_address = text.lines().find(|line| line.starts_with("address")).unwrap();
         text.replace(first_address, &address)
             .replace("simulated = true", "")
-            .replace("speed = 12", speed)
+            .replace("speed = 200", speed)
     });
     std::thread::spawn(move || {
         let (mut stream, _) = listener.accept().unwrap();

@@ -10,6 +10,7 @@ mod cmw500;
 mod handset;
 mod modules;
 mod radio;
+mod splitter;
 mod um;
 
 pub use air::{Air, SimulatedSs};

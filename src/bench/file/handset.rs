@@ -9,10 +9,10 @@ use super::instrument::InstrumentSpec;
 use super::wiring::{self, WiringReader, WiringSpec};
 use crate::bench::endpoint::Endpoint;
 use crate::settings::{
-    FileError, Pixit, Table, Value, apply_pics_file, apply_pics_table, read_text,
+    FileError, Pixit, Table, Value, apply_pics_file, apply_pics_table, did_you_mean, read_text,
 };
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "name",
     "label",
     "port",
@@ -22,6 +22,7 @@ const KEYS: [&str; 12] = [
     "profile_file",
     "pin",
     "starts_with_supply",
+    "extra_loss_db",
     "sim",
     "pics_file",
     "pics",
@@ -33,6 +34,8 @@ pub struct HandsetSpec {
     pub label: Option<String>,
     pub pics: Pics,
     pub pixit: Pixit,
+    /// What its own cable adds to the path loss of every radio.
+    pub extra_loss_db: f64,
     pub(in crate::bench) endpoint: Endpoint,
     pub(in crate::bench) profiles: Profiles,
     pub(in crate::bench) pin: Option<Pin>,
@@ -104,6 +107,9 @@ fn read<'a>(
         pixit: table
             .optional("sim", |sim| pixit.with_sim(sim.table()?))?
             .unwrap_or_else(|| pixit.clone()),
+        extra_loss_db: table
+            .optional("extra_loss_db", |loss| loss.number(-100.0..=100.0))?
+            .unwrap_or(0.0),
         endpoint: Endpoint::read(table, 115_200)?,
         profiles: profiles(table)?,
         pin: table.optional("pin", Value::parse)?,
@@ -138,7 +144,20 @@ fn profiles(table: Table<'_>) -> Result<Profiles, FileError> {
 pub fn add_profile(profiles: &mut Profiles, path: &Path) -> Result<String, FileError> {
     match profiles.add(&path.to_string_lossy(), &read_text(path)?) {
         Ok(profile) => Ok(profile.name.clone()),
-        Err(ProfileError::Invalid { line, message, .. }) => Err(FileError::at(path, line, message)),
+        Err(ProfileError::Invalid { line, message, .. }) => {
+            Err(FileError::at(path, line, with_nearest_match(&message).unwrap_or(message)))
+        }
         Err(error) => Err(FileError::new(path, error)),
     }
+}
+
+/// Rewords serde's "unknown field `a`, expected one of `b`, `c`".
+fn with_nearest_match(message: &str) -> Option<String> {
+    let (word, known) =
+        message.strip_prefix("unknown ")?.split_once('`')?.1.rsplit_once("`, expected")?;
+    let kind = if message.starts_with("unknown field") { "key" } else { "choice" };
+    Some(format!(
+        "unknown {kind} `{word}`: {}",
+        did_you_mean(word, known.split('`').skip(1).step_by(2))
+    ))
 }

@@ -20,18 +20,20 @@ pub use instrument::{Channel, InstrumentSpec};
 pub use radio::{Control, RadioSpec};
 pub use wiring::WiringSpec;
 
+use super::endpoint::Endpoint;
 use super::ss::{self, SsSpec};
 use crate::settings::{FileError, Pixit, Table, TomlFile, Value};
 
 const FORMAT: &str = "1";
 pub const TOP_SPEED: u32 = 1000;
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 11] = [
     "format",
     "laboratory",
     "isolation",
     "simulated",
     "speed",
+    "clock",
     "ss",
     "instrument",
     "radio",
@@ -47,6 +49,8 @@ pub struct BenchFile {
     pub is_isolated: bool,
     pub simulated: bool,
     pub speed: u32,
+    /// Where a simulated lab keeps a fast run in step with itself.
+    pub clock: Option<Endpoint>,
     pub ss: Box<dyn SsSpec>,
     pub instruments: Vec<InstrumentSpec>,
     pub radios: Vec<RadioSpec>,
@@ -82,6 +86,7 @@ impl BenchFile {
                 .is_some(),
             simulated: root.optional("simulated", Value::flag)?.unwrap_or(false),
             speed: root.optional("speed", |speed| speed.integer(1..=TOP_SPEED))?.unwrap_or(1),
+            clock: root.optional("clock", lab_clock)?,
             ss,
             radios,
             handsets: handset::read_all(
@@ -93,6 +98,12 @@ impl BenchFile {
             instruments,
         })
     }
+}
+
+fn lab_clock(value: Value<'_>) -> Result<Endpoint, FileError> {
+    Some(Endpoint::tcp(value)?)
+        .filter(|address| address.other_host().is_none())
+        .ok_or_else(|| value.must_be("a loopback address, as `gmmbench sim` writes it"))
 }
 
 fn section<'a>(root: Table<'a>, key: &str, heading: &str) -> Result<Value<'a>, FileError> {

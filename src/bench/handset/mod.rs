@@ -12,6 +12,7 @@ use gmmbench_api::{
 use gmmbench_at::Modem;
 use gmmbench_rig::{HandsetRig, Role};
 
+use super::endpoint::Endpoint;
 use super::file::HandsetSpec;
 use super::instruments::Instruments;
 use super::operator::Operator;
@@ -27,6 +28,7 @@ pub type PowerHolder = Arc<Mutex<Option<String>>>;
 pub struct WiredHandset {
     pub name: String,
     pub rig: HandsetRig,
+    pub endpoint: Endpoint,
     pub connector: Arc<dyn Connector>,
     modem: Modem,
     operator: Arc<Operator>,
@@ -66,6 +68,7 @@ impl WiredHandset {
                 spec.profiles.clone(),
                 spec.pin.clone(),
             ),
+            endpoint: spec.endpoint.clone(),
             connector,
             operator: site.operator.clone(),
             tracer: site.tracer.clone(),
@@ -79,6 +82,11 @@ impl WiredHandset {
 
     pub fn profile(&self) -> Arc<gmmbench_at::Profile> {
         self.modem.profile()
+    }
+
+    /// Whether its port could come with its power.
+    pub fn port_may_appear(&self) -> bool {
+        self.has_any(POWER_LINES) && self.endpoint.may_appear() && !self.endpoint.is_no_port()
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

@@ -7,8 +7,6 @@ use gmmbench_rig::Role;
 
 use super::{POWER_LINES, WiredHandset, lock};
 
-/// How long a handset that should be dead is given to answer: in bench time, and at least in real time.
-const LAST_CALL: (Duration, Duration) = (Duration::from_millis(1500), Duration::from_millis(100));
 const CURRENT_POLL: Duration = Duration::from_millis(500);
 
 /// It is `Unknown` during each change, and so after a call that failed or was dropped.
@@ -156,11 +154,9 @@ impl WiredHandset {
         }
         self.modem.power_cut();
         // A handset that lived on would keep what a loss of power must clear, and be blamed for it.
-        let clock = self.tracer.clock();
-        let answer =
-            clock.timeout(LAST_CALL.0.max(LAST_CALL.1 * clock.speed()), self.modem.is_on()).await;
+        let answer = self.modem.is_still_on().await;
         self.modem.power_cut();
-        if answer == Some(Ok(true)) {
+        if answer == Ok(true) {
             let remedy = "Check the supply line and its polarity. Cut USB power too, as it can keep a handset alive.";
             return Err(self.fault("it still answers with its power cut", remedy));
         }

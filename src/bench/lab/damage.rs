@@ -55,12 +55,12 @@ impl Lab {
 
     /// The handset dies without a word, with its supply relay still closed. The next power cycle revives it.
     pub fn kill_handset(&self) {
-        self.handset.set_supply(false);
+        self.handsets[0].set_supply(false);
     }
 
     /// In amperes, whatever the relays claim.
     pub fn handset_current(&self) -> f64 {
-        self.handset.supply_current()
+        self.handsets[0].supply_current()
     }
 }
 

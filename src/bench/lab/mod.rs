@@ -1,7 +1,9 @@
-//! The simulated lab on the far side of the wires: a handset, its relays and supply, an attenuator and an SS.
+//! The simulated lab on the far side of the wires: handsets, their relays and supply, an attenuator and an SS.
 
 #[cfg(test)]
 mod damage;
+mod pace;
+mod relays;
 mod setup;
 mod wired;
 
@@ -9,9 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 use gmmbench_api::{BenchError, Clock, Wire};
 use gmmbench_remote::Simulation;
-use gmmbench_sim::instruments::{
-    BenchSupply, LcusBoard, MiniCircuitsAttenuator, ModbusBoard, ModbusFraming, NumatoBoard,
-};
+use gmmbench_sim::instruments::{BenchSupply, MiniCircuitsAttenuator};
 use gmmbench_sim::{
     Air, Antenna, Module, SimulatedCmw500, SimulatedHandset, SimulatedSs, VirtualUm,
 };
@@ -21,25 +21,24 @@ use super::ss::VIRTUAL_CARRIERS;
 
 #[cfg(test)]
 pub use damage::Damage;
-use setup::RelayKind;
+pub use pace::keep_pace;
+use relays::RelayBoard;
 pub use setup::{Behaviour, Equipment, LabSetup};
 pub use wired::WiredLab;
 
-const RELAYS: u16 = 8;
-const SUPPLY_RELAY: u16 = 1;
-const KEY_RELAY: u16 = 2;
-const SIM_RELAY: u16 = 3;
 const SUPPLY_OUTPUT: u16 = 1;
 
 /// A device of the lab that a wire can lead to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LabDevice {
+    /// The first handset, which is the only one of a built-in bench.
     Handset,
     Relays,
     Supply,
     Attenuator,
     Ss,
     Cmw500,
+    Clock,
 }
 
 impl LabDevice {
@@ -58,12 +57,14 @@ impl LabDevice {
 
 pub struct Lab {
     clock: Clock,
-    handset: SimulatedHandset,
+    handsets: Vec<SimulatedHandset>,
     module: Module,
     relays: RelayBoard,
     supply: Option<BenchSupply>,
     attenuator: MiniCircuitsAttenuator,
     network: Network,
+    /// Held by the one bench that paces the clock.
+    pace: Mutex<()>,
     #[cfg(test)]
     damage: damage::Wires,
 }
@@ -82,18 +83,13 @@ enum Network {
     },
 }
 
-enum RelayBoard {
-    Modbus(ModbusBoard),
-    Numato(NumatoBoard),
-    Lcus(LcusBoard),
-}
-
 impl Lab {
     /// Starts it on the current runtime, with every relay at rest.
     pub fn start(clock: Clock, setup: &LabSetup) -> Arc<Self> {
         let (air, antenna) = Air::start(clock, Air::DEFAULT_RADIOS);
+        let ss = if setup.equipment.ss_levels { air.ss().with_attenuation() } else { air.ss() };
         let network = Network::Simulated {
-            ss: Mutex::new(Arc::new(air.ss())),
+            ss: Mutex::new(Arc::new(ss)),
             air: air.clone(),
             cmw500: OnceLock::new(),
         };
@@ -127,19 +123,27 @@ impl Lab {
         network: Network,
         attenuate: impl Fn(usize, f64) + Send + Sync + 'static,
     ) -> Arc<Self> {
-        let Equipment { relays, supply, module } = setup.equipment;
-        let handset = SimulatedHandset::start(clock, setup.handset.clone(), antenna);
-        handset.set_sim(false);
+        let Equipment { relays, supply, module, handsets, .. } = setup.equipment;
+        let start = |(antenna, sample)| {
+            let mut spec = setup.handset.clone();
+            spec.sample = sample;
+            let handset = SimulatedHandset::start(clock, spec, antenna);
+            handset.set_sim(false);
+            handset
+        };
+        let antennas = antenna.split(handsets.unwrap_or(1).into());
+        let handsets = Vec::from_iter(antennas.into_iter().zip(0..).map(start));
         (0..Air::DEFAULT_RADIOS).for_each(|radio| attenuate(radio, MiniCircuitsAttenuator::MAX_DB));
         let attenuator = MiniCircuitsAttenuator::four_channels(move |channel, db| {
+            tracing::debug!("attenuator {channel} is at {db} dB");
             attenuate(usize::from(channel) - 1, db)
         });
         Arc::new(Self {
             clock,
             module: module.into(),
-            relays: RelayBoard::new(relays, handset.clone(), supply.is_none()),
+            relays: RelayBoard::new(relays, handsets.clone(), supply.is_none()),
             supply: supply.map(|maker| {
-                let (fed, measured) = (handset.clone(), handset.clone());
+                let (fed, measured) = (handsets[0].clone(), handsets[0].clone());
                 let switch = move |output, on| {
                     if output == SUPPLY_OUTPUT {
                         fed.set_supply(on);
@@ -149,9 +153,10 @@ impl Lab {
                     if output == SUPPLY_OUTPUT { measured.supply_current() } else { 0.0 }
                 })
             }),
-            handset,
+            handsets,
             attenuator,
             network,
+            pace: Mutex::default(),
             #[cfg(test)]
             damage: damage::Wires::default(),
         })
@@ -165,26 +170,32 @@ impl Lab {
         tokio::spawn(async move { lab.serve(device, wire).await });
     }
 
+    async fn serve_handset(&self, index: usize, wire: Box<dyn Wire>) {
+        self.module.serve(&self.handsets[index], self.clock, wire).await;
+    }
+
     async fn serve(&self, device: LabDevice, wire: Box<dyn Wire>) {
-        match (device, &self.relays) {
-            (LabDevice::Handset, _) => self.module.serve(&self.handset, self.clock, wire).await,
-            (LabDevice::Relays, RelayBoard::Modbus(board)) => board.serve(wire).await,
-            (LabDevice::Relays, RelayBoard::Numato(board)) => board.serve(wire).await,
-            (LabDevice::Relays, RelayBoard::Lcus(board)) => board.serve(wire).await,
-            (LabDevice::Attenuator, _) => self.attenuator.serve(wire).await,
-            (LabDevice::Cmw500, _) => {
+        match device {
+            LabDevice::Handset => self.serve_handset(0, wire).await,
+            LabDevice::Relays => self.relays.serve(wire).await,
+            LabDevice::Attenuator => self.attenuator.serve(wire).await,
+            LabDevice::Clock => {
+                let _turn = self.pace.lock().await;
+                keep_pace(self.clock, wire).await;
+            }
+            LabDevice::Cmw500 => {
                 let Network::Simulated { air, cmw500, .. } = &self.network else { return };
                 cmw500
                     .get_or_init(|| SimulatedCmw500::start(self.clock, air.clone()))
                     .serve(wire)
                     .await;
             }
-            (LabDevice::Supply, _) => {
+            LabDevice::Supply => {
                 if let Some(supply) = &self.supply {
                     supply.serve(wire).await;
                 }
             }
-            (LabDevice::Ss, _) => {
+            LabDevice::Ss => {
                 let Network::Simulated { ss, .. } = &self.network else { return };
                 let (ss, simulation) = (ss.lock().await, Simulation { speed: self.clock.speed() });
                 if let Err(error) = gmmbench_remote::serve(ss.clone(), wire, Some(simulation)).await
@@ -192,27 +203,6 @@ impl Lab {
                     tracing::warn!("{error}");
                 }
             }
-        }
-    }
-}
-
-impl RelayBoard {
-    fn new(kind: RelayKind, handset: SimulatedHandset, switches_supply: bool) -> Self {
-        let contacts = move |relay, closed| match relay {
-            SUPPLY_RELAY if switches_supply => handset.set_supply(closed),
-            KEY_RELAY => handset.set_key(closed),
-            SIM_RELAY => handset.set_sim(closed),
-            _ => {}
-        };
-        match kind {
-            RelayKind::ModbusRtu | RelayKind::ModbusRtuOverTcp => {
-                Self::Modbus(ModbusBoard::new(ModbusFraming::Rtu, RELAYS, contacts))
-            }
-            RelayKind::ModbusTcp => {
-                Self::Modbus(ModbusBoard::new(ModbusFraming::Tcp, RELAYS, contacts))
-            }
-            RelayKind::Numato => Self::Numato(NumatoBoard::new(RELAYS, contacts)),
-            RelayKind::Lcus => Self::Lcus(LcusBoard::new(RELAYS, contacts)),
         }
     }
 }

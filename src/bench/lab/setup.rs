@@ -47,6 +47,12 @@ pub struct Equipment {
     /// How the handset behaves on its AT port
     #[arg(long, value_enum, default_value_t, value_name = "KIND")]
     pub module: ModuleKind,
+    /// Serve this many handsets, each with its own port, relays and IMEI [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=5), conflicts_with = "supply")]
+    pub handsets: Option<u8>,
+    /// Have the SS set its own levels, with no attenuator
+    #[arg(long)]
+    pub ss_levels: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

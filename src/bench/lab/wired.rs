@@ -1,26 +1,25 @@
 //! The lab as a bench file reaches it: on pseudo-terminals and loopback ports.
 
 use std::io::{self, ErrorKind};
-use std::net::Ipv4Addr;
+use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, os};
 
 use clap::ValueEnum;
-use gmmbench_api::{BenchError, Clock, PicsFlag};
+use gmmbench_api::{BenchError, Clock, PicsFlag, Wire};
 use gmmbench_sim::instruments::MiniCircuitsAttenuator;
 use gmmbench_sim::{Air, PowerState};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio_serial::{SerialPort, SerialStream};
 
+use super::relays::{HandsetRelays, RelayBoard};
 use super::setup::{ModuleKind, RelayKind};
-use super::{KEY_RELAY, Lab, LabDevice, LabSetup, RELAYS, SIM_RELAY, SUPPLY_OUTPUT, SUPPLY_RELAY};
+use super::{Lab, LabDevice, LabSetup, SUPPLY_OUTPUT};
 use crate::bench::lock::{self, Lock};
 
 const FIRST_LINE: &str = "# Written by `gmmbench sim`, and valid while that runs.";
-/// The name of the link that follows the port of a USB module, as those in /dev/serial do.
-const USB_LINK: &str = "handset.port";
 const UNPLUGGED: &str = "unplugged";
 
 pub struct WiredLab {
@@ -84,63 +83,97 @@ impl WiredLab {
 
     /// Returns the bench file that leads to them.
     async fn open_ports(&mut self, dir: &Path, setup: &LabSetup) -> io::Result<String> {
-        let equipment = setup.equipment;
-        let (speed, ss) = (self.lab.clock.speed(), self.socket(LabDevice::Ss).await?);
-        let mut text = format!(
-            "{FIRST_LINE}\nformat = 1\nsimulated = true\nspeed = {speed}\n\n[ss]\ndriver = \"remote\"\n{ss}\n"
-        );
+        let speed = self.lab.clock.speed();
+        let mut text = format!("{FIRST_LINE}\nformat = 1\nsimulated = true\nspeed = {speed}\n");
+        if speed > 1 {
+            text += &format!("clock = \"{}\"\n", self.listen(LabDevice::Clock).await?);
+        }
+        text += &format!("\n[ss]\ndriver = \"remote\"\n{}\n", self.socket(LabDevice::Ss).await?);
+        text += &self.open_switches(setup).await?;
+        text += &self.open_radios(setup).await?;
+        for index in 0..self.lab.handsets.len() {
+            text += &self.open_handset(index, dir, setup)?;
+        }
+        Ok(text)
+    }
 
-        let (driver, place) = match equipment.relays {
-            RelayKind::ModbusRtu => ("modbus-rtu", self.terminal(LabDevice::Relays)?),
+    async fn open_switches(&mut self, setup: &LabSetup) -> io::Result<String> {
+        let (driver, place) = match setup.equipment.relays {
+            RelayKind::ModbusRtu => ("modbus-rtu", self.relay_terminal()?),
             RelayKind::ModbusTcp => ("modbus-tcp", self.socket(LabDevice::Relays).await?),
             RelayKind::ModbusRtuOverTcp => ("modbus-rtu", self.socket(LabDevice::Relays).await?),
-            RelayKind::Numato => ("numato", self.terminal(LabDevice::Relays)?),
-            RelayKind::Lcus => ("lcus", self.terminal(LabDevice::Relays)? + "\nread_back = true"),
+            RelayKind::Numato => ("numato", self.relay_terminal()?),
+            RelayKind::Lcus => ("lcus", self.relay_terminal()? + "\nread_back = true"),
         };
-        text += &format!(
-            "\n[instrument.relays]\ndriver = \"{driver}\"\n{place}\nchannels = {RELAYS}\n"
+        let channels = RelayBoard::channels_for(self.lab.handsets.len());
+        let mut text = format!(
+            "\n[instrument.relays]\ndriver = \"{driver}\"\n{place}\nchannels = {channels}\n"
         );
-        let mut power = format!("supply = \"relays:{SUPPLY_RELAY}\"");
-        if let Some(maker) = equipment.supply.and_then(|maker| maker.to_possible_value()) {
+        if let Some(maker) = setup.equipment.supply.and_then(|maker| maker.to_possible_value()) {
             let (maker, place) = (maker.get_name(), self.socket(LabDevice::Supply).await?);
             text += &format!(
                 "\n[instrument.supply]\ndriver = \"scpi-supply\"\nmaker = \"{maker}\"\n{place}\n"
             );
-            power = format!(
-                "source = {{ output = \"supply:{SUPPLY_OUTPUT}\", volts = 3.8, amps = 3, off_below_amps = 0.005 }}"
-            );
         }
+        Ok(text)
+    }
 
-        let (place, max_db) =
-            (self.socket(LabDevice::Attenuator).await?, MiniCircuitsAttenuator::MAX_DB);
-        text += &format!(
-            "\n[instrument.attenuator]\ndriver = \"mini-circuits\"\n{place}\nmax_db = {max_db}\n"
-        );
-        for channel in 1..=Air::DEFAULT_RADIOS {
+    async fn open_radios(&mut self, setup: &LabSetup) -> io::Result<String> {
+        let (mut text, max_db) = (String::new(), MiniCircuitsAttenuator::MAX_DB);
+        if !setup.equipment.ss_levels {
+            let place = self.socket(LabDevice::Attenuator).await?;
             text += &format!(
-                "\n[[radio]]\nattenuator = \"attenuator:{channel}\"\noutput_dbm = 0\npath_loss_db = {}\n",
-                -Air::FULL_LEVEL_DBM
+                "\n[instrument.attenuator]\ndriver = \"mini-circuits\"\n{place}\nmax_db = {max_db}\n"
             );
         }
+        for channel in 1..=Air::DEFAULT_RADIOS {
+            let control = match setup.equipment.ss_levels {
+                true => format!("ss_attenuation_db = {max_db}"),
+                false => format!("attenuator = \"attenuator:{channel}\""),
+            };
+            let loss = -Air::FULL_LEVEL_DBM;
+            text += &format!("\n[[radio]]\n{control}\noutput_dbm = 0\npath_loss_db = {loss}\n");
+        }
+        Ok(text)
+    }
 
-        let port = match equipment.module {
-            ModuleKind::Usb => self.usb_port(dir.join(USB_LINK))?,
-            _ => self.terminal(LabDevice::Handset)?,
+    fn open_handset(&mut self, index: usize, dir: &Path, setup: &LabSetup) -> io::Result<String> {
+        let (equipment, pics) = (setup.equipment, &setup.handset.pics);
+        let name = match self.lab.handsets.len() {
+            1 => "handset".to_owned(),
+            _ => format!("handset-{}", index + 1),
+        };
+        let port = if equipment.module == ModuleKind::Usb {
+            self.usb_port(index, dir, &format!("{name}.port"))?
+        } else {
+            let ((wire, line), lab) = (self.terminal()?, self.lab.clone());
+            tokio::spawn(async move { lab.serve_handset(index, wire).await });
+            line
         };
         let profile =
             if equipment.module == ModuleKind::Sim800 { "simcom-sim800" } else { "simulated" };
-        let pics = &setup.handset.pics;
-        text += &format!(
-            "\n[[handset]]\n{port}\nprofile = \"{profile}\"\n{power}\nkey = \"relays:{KEY_RELAY}\"\n\
-             sim_contacts = [\"relays:{SIM_RELAY}\"]\nstarts_with_supply = {}\n\n[handset.pics]\n",
+        let HandsetRelays { supply, key, sim } = HandsetRelays::of(index);
+        let power = match equipment.supply {
+            None => format!("supply = \"relays:{supply}\""),
+            Some(_) => format!(
+                "source = {{ output = \"supply:{SUPPLY_OUTPUT}\", volts = 3.8, amps = 3, off_below_amps = 0.005 }}"
+            ),
+        };
+        let mut text = format!(
+            "\n[[handset]]\nname = \"{name}\"\n{port}\nprofile = \"{profile}\"\n{power}\nkey = \"relays:{key}\"\n\
+             sim_contacts = [\"relays:{sim}\"]\nstarts_with_supply = {}\n\n[handset.pics]\n",
             !pics.has(PicsFlag::OnOff)
         );
         text.extend(pics.items().iter().map(|(item, value)| format!("{item} = \"{value}\"\n")));
         Ok(text)
     }
 
-    /// Like the two below, it returns the line of the bench file.
+    /// Like those that make terminals, it returns the line of the bench file.
     async fn socket(&mut self, device: LabDevice) -> io::Result<String> {
+        Ok(format!("address = \"{}\"", self.listen(device).await?))
+    }
+
+    async fn listen(&mut self, device: LabDevice) -> io::Result<SocketAddr> {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
         let (address, lab) = (listener.local_addr()?, self.lab.clone());
         self.services.spawn(async move {
@@ -154,24 +187,30 @@ impl WiredLab {
                 }
             }
         });
-        Ok(format!("address = \"{address}\""))
+        Ok(address)
     }
 
-    fn terminal(&mut self, device: LabDevice) -> io::Result<String> {
+    fn terminal(&mut self) -> io::Result<(Box<dyn Wire>, String)> {
         let (ours, theirs, path) = pseudo_terminal()?;
-        self.lab.plug_in(device, Box::new(ours));
         self.terminals.push(theirs);
-        Ok(format!("port = \"{path}\""))
+        Ok((Box::new(ours), format!("port = \"{path}\"")))
     }
 
-    fn usb_port(&mut self, link: PathBuf) -> io::Result<String> {
+    fn relay_terminal(&mut self) -> io::Result<String> {
+        let (wire, line) = self.terminal()?;
+        self.lab.plug_in(LabDevice::Relays, wire);
+        Ok(line)
+    }
+
+    /// The link `name` follows the port of a USB module, as those in /dev/serial do.
+    fn usb_port(&mut self, index: usize, dir: &Path, name: &str) -> io::Result<String> {
+        let (lab, link) = (self.lab.clone(), dir.join(name));
         point(&link, UNPLUGGED)?;
-        let lab = self.lab.clone();
         self.services.spawn(async move {
-            let Err(error) = follow_power(&lab, &UsbLink(link)).await;
+            let Err(error) = follow_power(&lab, index, &UsbLink(link)).await;
             error
         });
-        Ok(format!("port = \"{USB_LINK}\""))
+        Ok(format!("port = \"{name}\""))
     }
 }
 
@@ -185,15 +224,19 @@ impl Drop for UsbLink {
 }
 
 /// Gives the handset a new pseudo-terminal for each time that it is on.
-async fn follow_power(lab: &Lab, UsbLink(link): &UsbLink) -> io::Result<std::convert::Infallible> {
+async fn follow_power(
+    lab: &Lab,
+    index: usize,
+    UsbLink(link): &UsbLink,
+) -> io::Result<std::convert::Infallible> {
     // Held until the next one exists, so that the two have different names.
     let mut _previous = None;
     loop {
-        lab.handset.wait_for_power(|state| state == PowerState::On).await;
+        lab.handsets[index].wait_for_power(|state| state == PowerState::On).await;
         let (ours, theirs, path) = pseudo_terminal()?;
         _previous = Some(theirs);
         point(link, &path)?;
-        lab.serve(LabDevice::Handset, Box::new(ours)).await;
+        lab.serve_handset(index, Box::new(ours)).await;
         point(link, UNPLUGGED)?;
     }
 }

@@ -16,7 +16,7 @@ use crate::reply::Ending;
 const PROBE: Duration = Duration::from_millis(600);
 const PROBES_FOR_SILENCE: usize = 2;
 
-/// The least real time between polls of a device that boots, so that a fast clock does not flood it.
+/// The least real time between polls, so that a fast clock neither floods a device nor outruns its port.
 const SHORTEST_POLL: Duration = Duration::from_millis(10);
 
 /// A device can answer early in its boot, then lose a command or start its interpreter afresh.
@@ -56,9 +56,22 @@ impl Modem {
     /// Whether the handset answers, found within about a second once the port is free. A port that has gone counts as
     /// off, and one that is there but cannot be opened is an error.
     pub async fn is_on(&self) -> Result<bool, BenchError> {
+        // In real time, since a live device that is called dead gets its key pressed.
+        self.answers_within(PROBE * self.clock.speed()).await
+    }
+
+    /// Like [`is_on`](Self::is_on), for a handset that has had its time to go off. It takes bench time.
+    pub async fn is_still_on(&self) -> Result<bool, BenchError> {
+        self.answers_within(self.poll_time()).await
+    }
+
+    fn poll_time(&self) -> Duration {
+        PROBE.max(SHORTEST_POLL * self.clock.speed())
+    }
+
+    async fn answers_within(&self, limit: Duration) -> Result<bool, BenchError> {
         for _ in 0..PROBES_FOR_SILENCE {
-            // In real time, since a live device that is called dead gets its key pressed.
-            match self.port.probe(PROBE * self.clock.speed()).await {
+            match self.port.probe(limit).await {
                 Ok(true) => return Ok(true),
                 Ok(false) => {}
                 Err(error) if self.connector.is_present() => return Err(error),
@@ -109,7 +122,7 @@ impl Modem {
         self.port.power_cut();
         let deadline = self.deadline(AFTER_LAST_WORDS);
         loop {
-            let is_on = self.is_on().await?;
+            let is_on = self.is_still_on().await?;
             if self.port.signs().boot_banners > before.boot_banners {
                 let remedy = "Check that nothing holds its power key, such as a relay of the wrong polarity or DTR.";
                 return Err(self.fault("it came back on after it was switched off", remedy));
@@ -126,8 +139,7 @@ impl Modem {
     /// Polls, since many devices send no banner, and those with auto-baud learn the speed from `AT`.
     async fn wait_for_answer(&self) -> Result<(), BenchError> {
         let limit = self.limits().boot;
-        let (deadline, poll) =
-            (self.deadline(limit), PROBE.max(SHORTEST_POLL * self.clock.speed()));
+        let (deadline, poll) = (self.deadline(limit), self.poll_time());
         loop {
             let next_poll = self.clock.now() + poll;
             let answered = self.port.probe(poll).await;

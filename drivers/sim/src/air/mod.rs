@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::{
-    BenchError, Capabilities, Clock, Command, EventSender, Events, Rat, SystemSimulator,
+    BenchError, Capabilities, Clock, Command, EventSender, Events, Rat, Stimulus, SystemSimulator,
     event_channel,
 };
 use tokio::sync::{mpsc, oneshot};
@@ -66,6 +66,12 @@ pub struct SimulatedSs {
 }
 
 impl SimulatedSs {
+    /// It also sets its own levels, in place of an attenuator.
+    pub fn with_attenuation(mut self) -> Self {
+        self.capabilities.stimuli.insert(Stimulus::Attenuation);
+        self
+    }
+
     async fn ask<T>(
         &self,
         order: impl FnOnce(oneshot::Sender<T>) -> Order,
@@ -94,6 +100,12 @@ impl SystemSimulator for SimulatedSs {
     }
 
     async fn execute(&self, command: Command) -> Result<(), BenchError> {
+        if let Command::Attenuate { radio, db } = command
+            && self.capabilities.stimuli.contains(&Stimulus::Attenuation)
+        {
+            self.air.set_attenuation(radio, db);
+            return self.check().await;
+        }
         self.ask(|reply| Order::Execute(command, reply)).await?
     }
 

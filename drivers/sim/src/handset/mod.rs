@@ -28,6 +28,8 @@ pub struct HandsetSpec {
     pub fault: Option<Fault>,
     /// Picks its habits and its SIM's history.
     pub variant: Option<u64>,
+    /// Tells handsets of one variant apart: a digit of the IMEI, from 0 to 8.
+    pub sample: u8,
     pub imsi: Imsi,
     pub credentials: Credentials,
     /// A SIM answers every challenge as a GSM one.
@@ -41,6 +43,7 @@ impl HandsetSpec {
             pics: pics_of(variant),
             fault: None,
             variant,
+            sample: 0,
             imsi: "001010123456063".parse().expect("15 digits are an IMSI"),
             credentials: Credentials::Xor {
                 k: 0x0001_0203_0405_0607_0809_0a0b_0c0d_0e0f_u128.to_be_bytes(),

@@ -214,9 +214,10 @@ pub fn write_history(sim: &mut Sim, number: u64) {
 }
 
 /// A serial number under a test type allocation code (GSMA TS.06), with its Luhn check digit.
-pub fn imei_of(variant: Option<u64>) -> String {
+pub fn imei_of(variant: Option<u64>, sample: u8) -> String {
     const VARIANTS: u64 = 999_999_999;
-    let body = format!("00101{:09}", variant.map_or(0, |number| number % VARIANTS + 1));
+    let serial = variant.map_or(0, |number| number % VARIANTS + 1);
+    let body = format!("0010{}{serial:09}", sample % 9 + 1);
     let weigh = |(at, digit): (usize, u8)| {
         let weighted = u32::from(digit - b'0') << (at % 2);
         weighted / 10 + weighted % 10

@@ -81,7 +81,7 @@ struct Settings {
 
 impl Machine {
     pub fn new(spec: HandsetSpec) -> Self {
-        let HandsetSpec { pics, fault, variant, imsi, credentials, card } = spec;
+        let HandsetSpec { pics, fault, variant, sample, imsi, credentials, card } = spec;
         let habits = Habits::of(variant);
         let mut sim = Sim::new(imsi, credentials, card);
         if let Some(number) = variant {
@@ -91,7 +91,7 @@ impl Machine {
             [Mode::A, Mode::B].into_iter().find(|&mode| pics.has(PicsFlag::of_mode(mode)));
         Self {
             capabilities: Capabilities::new(&pics, habits.band_coding, fault),
-            imei: variant::imei_of(variant),
+            imei: variant::imei_of(variant, sample),
             settings: Settings {
                 mode: highest_mode.unwrap_or(Mode::C),
                 only_rat: None,
