@@ -73,8 +73,8 @@ fn handsets_that_are_dead_or_missing_do_not_stop_the_next() {
 
 #[test]
 fn resume_refuses_another_handset() {
-    let lab = Lab::start(&["--speed", "50", "--handsets", "2"]);
-    let mut run = crate::safety::run_until(&lab, "44.2.3.3.2 --handset handset-2", "step 3:");
+    let lab = Lab::start(&["--speed", "100", "--handsets", "2"]);
+    let mut run = crate::safety::run_until(&lab, "44.2.3.3.3 --handset handset-2", "step 3:");
     run.kill().unwrap();
     run.wait().unwrap();
     let resume = || gmmbench(lab.home.path()).args(["resume", "last", "--json"]).assert();

@@ -3,7 +3,7 @@
 
 use std::io::{self, BufRead, BufReader};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
@@ -14,14 +14,17 @@ use crate::gmmbench;
 use crate::lab::{Lab, json, signal, verdicts};
 
 /// The second waits 6 min for a periodic update, which leaves a test seconds in which to act.
-const PROCEDURES: &str = "44.2.2.1.9 44.2.3.3.2 44.2.10";
-const IN_SECOND_PASS: &str = "44.2.3.3.2, mode|step 4:";
+const PROCEDURES: &str = "44.2.2.1.9 44.2.3.3.3 44.2.10";
+const IN_SECOND_PASS: &str = "44.2.3.3.3, mode|step 7:";
 const PATIENCE: Duration = Duration::from_secs(300);
 const NONE: [&str; 0] = [];
 
 /// Starts a run, and returns once it has logged each of the `|`-separated `events` in turn.
 pub fn run_until(lab: &Lab, words: &str, events: &str) -> Child {
-    let mut command = lab.process(&format!("run -vv --json {words}"));
+    spawn_until(lab.process(&format!("run -vv --json {words}")), events)
+}
+
+fn spawn_until(mut command: Command, events: &str) -> Child {
     let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
     let (log, (sender, lines)) = (BufReader::new(process.stderr.take().unwrap()), mpsc::channel());
     thread::spawn(move || {
@@ -53,6 +56,17 @@ fn a_signal_in_a_pass_ends_in_the_safe_state_with_the_verdicts_kept() {
         assert_eq!(verdicts(&undecided(run)), ["pass", "not-run", "not-run"]);
         assert_eq!(lab.hazards(), NONE);
     }
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let lab = start();
+    let mut command = Command::new("nohup");
+    command.arg(env!("CARGO_BIN_EXE_gmmbench")).current_dir(lab.home.path()).stdout(Stdio::piped());
+    command.args("run -v --json 44.2.2.1.9 --store store --bench lab/bench.toml".split(' '));
+    let run = spawn_until(command, "44.2.2.1.9, mode");
+    signal(&run, "HUP");
+    assert_eq!(verdicts(&json(&run.wait_with_output().unwrap())), ["pass"]);
 }
 
 #[test]
@@ -118,7 +132,7 @@ fn a_lost_instrument_ends_the_run_with_all_else_safe() {
     for (heading, left) in
         [("attenuator]", "attenuator"), ("relays]", "relay"), ("[ss]", "nothing")]
     {
-        let lab = Lab::start(&["--speed", "100", "--relays", "modbus-tcp"]);
+        let lab = Lab::start(&["--speed", "50", "--relays", "modbus-tcp"]);
         let address = lab.setting(heading, "address");
         let (cable, plug) = cable_to(address.clone());
         lab.edit_bench(|text| text.replace(&address, &cable));
