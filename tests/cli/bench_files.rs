@@ -13,7 +13,8 @@ fn check_accepts_every_shipped_file() {
     let entries = [folder.join("profiles"), folder]
         .into_iter()
         .flat_map(|folder| fs::read_dir(folder).unwrap());
-    let files = entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let files =
+        entries.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("profiles"));
     let done = gmmbench(home.path()).arg("check").args(files).assert().success();
     let report = String::from_utf8_lossy(&done.get_output().stdout).into_owned();
     for line in
