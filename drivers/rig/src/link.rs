@@ -147,8 +147,10 @@ impl<'a> Session<'a> {
         self.shared.wire = Some(self.wire);
     }
 
-    /// Waits until nothing has been sent or received for `gap`, which some devices need.
+    /// Waits until nothing has been sent or received for `gap`, which some devices need. It is in bench time, since only
+    /// stand-ins serve a fast bench.
     pub async fn rest(&mut self, gap: Duration) {
+        let gap = gap / self.link.tracer.clock().speed();
         let left = self.shared.last_traffic.and_then(|last| gap.checked_sub(last.elapsed()));
         if let Some(left) = left {
             sleep(left).await;
