@@ -119,7 +119,10 @@ fn cable_to(address: String) -> (String, mpsc::Receiver<TcpStream>) {
         let (bench, device) = (listener.accept().unwrap().0, TcpStream::connect(address).unwrap());
         sender.send(bench.try_clone().unwrap()).unwrap();
         thread::scope(|scope| {
-            scope.spawn(|| io::copy(&mut &bench, &mut &device));
+            scope.spawn(|| {
+                let _ = io::copy(&mut &bench, &mut &device);
+                device.shutdown(Shutdown::Both)
+            });
             scope.spawn(|| io::copy(&mut &device, &mut &bench));
             listener.incoming().for_each(drop);
         });
