@@ -132,7 +132,6 @@ impl Campaign<'_> {
         planned: &Planned,
         interrupt: &mut Interrupt,
     ) -> Result<Verdict, StoreError> {
-        while self.bench.trace.try_recv().is_ok() {}
         self.recorder.pass_started(position)?;
         if let Some(folder) = self.recorder.ss_folder() {
             self.stage.ss.keep_files_in(&folder);
@@ -147,9 +146,13 @@ impl Campaign<'_> {
 
         let outcome = match planned.exclusion(&self.stage) {
             Some(judgement) => Ok(Ok(judgement)),
-            None => interrupt.guard(self.run_and_follow(planned)).await,
+            None => {
+                // The first pass that runs also gets the trace of the bench's start and the handset's identification.
+                let outcome = interrupt.guard(self.run_and_follow(planned)).await;
+                self.follow(None)?;
+                outcome
+            }
         };
-        self.follow(None)?;
         let judgement = match outcome {
             Ok(judgement) => {
                 let mut judgement = judgement?;

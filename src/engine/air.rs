@@ -336,7 +336,10 @@ impl Session<'_> {
 
     fn trace_packet(&self, at: Duration, cell: CellId, packet: Packet) -> Flow<()> {
         let Packet { direction, carrier, octets, name, meaning } = packet;
-        let (step, cell) = (self.rows.table_step(), self.cells.get(cell)?.name.clone());
+        // What comes while a stimulus is still being given belongs to the step that it leads up to.
+        let step = self.upcoming().filter(|_| self.rows.is_table).map(|step| step.number.clone());
+        let (step, cell) =
+            (step.or_else(|| self.rows.table_step()), self.cells.get(cell)?.name.clone());
         self.stage.tracer.record_at(
             at,
             TraceEvent::Air { step, cell, direction, carrier, octets, name, meaning },

@@ -154,8 +154,9 @@ impl<'a> Session<'a> {
         let judgement = match proved {
             Ok(()) => self.clean_result(),
             Err(stop) => {
+                let stopped = self.clock.now();
                 let stop = self.confirmed(stop).await;
-                self.end_with(stop)
+                self.end_with(stop, stopped)
             }
         };
         self.timers.stop(self.clock.now());

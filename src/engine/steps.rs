@@ -178,28 +178,35 @@ impl Session<'_> {
     }
 
     pub(super) fn end_row(&mut self, row: usize, outcome: StepOutcome, seen: String) {
+        self.end_row_at(self.clock.now(), row, outcome, seen);
+    }
+
+    fn end_row_at(&mut self, at: Duration, row: usize, outcome: StepOutcome, seen: String) {
         self.rows.has_judged |= matches!(outcome, StepOutcome::Held | StepOutcome::Unseen)
             && self.rows.steps[row].act.judges();
         let (outcome, seen) = self.qualify(row, outcome, seen);
         if let Some(step) = self.rows.get(row).filter(|_| self.rows.is_table) {
             let (step, expected) = (step.number.clone(), step.act.to_string());
-            self.stage.tracer.record(TraceEvent::StepEnded { step, outcome, expected, seen });
+            self.stage
+                .tracer
+                .record_at(at, TraceEvent::StepEnded { step, outcome, expected, seen });
         }
     }
 
-    /// Closes the rows that are still open, and gives the result.
-    pub(super) fn end_with(&mut self, stop: Stop) -> Judgement {
+    /// Closes the rows that were still open when the pass stopped `at`, and gives the result.
+    pub(super) fn end_with(&mut self, stop: Stop, at: Duration) -> Judgement {
         let blamed = stop.row.unwrap_or(self.rows.position);
         for (row, _) in
             std::mem::take(&mut self.unproved).into_iter().filter(|&(row, _)| row != blamed)
         {
-            self.end_row(
+            self.end_row_at(
+                at,
                 row,
                 StepOutcome::Inconclusive,
                 "silence, but the pass ended before its proof".to_owned(),
             );
         }
-        self.end_row(blamed, stop.outcome(), stop.seen.clone());
+        self.end_row_at(at, blamed, stop.outcome(), stop.seen.clone());
         stop.at_step(&self.rows.steps[blamed])
     }
 
