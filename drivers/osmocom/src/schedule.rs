@@ -61,8 +61,9 @@ struct Delivery {
 
 pub struct Schedule {
     frames: VecDeque<Delivery>,
-    /// Given to the PCU, with no PACKET DOWNLINK ACK/NACK since.
-    unacknowledged: VecDeque<Delivery>,
+    /// Given to the PCU, and not yet acknowledged by the handset. There is one at a time, because osmo-pcu 1.1.0 loses
+    /// a frame that follows another in the final block and fills it exactly: it leaves out the M bit.
+    unacknowledged: Option<Delivery>,
     frames_from: Instant,
     pages: VecDeque<(Page, Instant)>,
     /// Handed over, and not yet seen on the air.
@@ -76,7 +77,7 @@ impl Schedule {
     pub fn new(now: Instant) -> Self {
         Self {
             frames: VecDeque::new(),
-            unacknowledged: VecDeque::new(),
+            unacknowledged: None,
             frames_from: now,
             pages: VecDeque::new(),
             unseen_page: None,
@@ -100,7 +101,7 @@ impl Schedule {
 
     pub fn saw_block(&mut self, block: Block, now: Instant) {
         if let Block::DownlinkAck { last } = block {
-            self.unacknowledged.clear();
+            self.unacknowledged.take_if(|_| last);
             self.downlink_until = if last { now } else { now + SILENT_TBF };
         }
         let frame_hold = match block {
@@ -127,23 +128,19 @@ impl Schedule {
     }
 
     fn next_frame(&mut self, now: Instant) -> Option<Frame> {
-        if self.unacknowledged.back().is_some_and(|last| now >= last.since + DELIVERY_TIME) {
-            for lost in self.unacknowledged.drain(..).rev() {
-                tracing::debug!(tlli = %lost.frame.tlli, lost.attempts, "a downlink frame was not acknowledged");
-                if lost.attempts < DELIVERY_ATTEMPTS {
-                    self.frames.push_front(lost);
-                }
+        if let Some(lost) = self.unacknowledged.take_if(|sent| now >= sent.since + DELIVERY_TIME) {
+            tracing::debug!(tlli = %lost.frame.tlli, lost.attempts, "a downlink frame was not acknowledged");
+            if lost.attempts < DELIVERY_ATTEMPTS {
+                self.frames.push_front(lost);
             }
         }
-        if now < self.frames_from.min(self.frames.front()?.since + LONGEST_FRAME_HOLD) {
+        let due = self.frames_from.min(self.frames.front()?.since + LONGEST_FRAME_HOLD);
+        if now < due || self.unacknowledged.is_some() {
             return None;
         }
         let Delivery { frame, attempts, .. } = self.frames.pop_front()?;
-        self.unacknowledged.push_back(Delivery {
-            frame: frame.clone(),
-            attempts: attempts + 1,
-            since: now,
-        });
+        self.unacknowledged =
+            Some(Delivery { frame: frame.clone(), attempts: attempts + 1, since: now });
         Some(frame)
     }
 
@@ -151,7 +148,7 @@ impl Schedule {
         self.pages.retain(|&(_, since)| now < since + LONGEST_PAGE_HOLD);
         if now < self.pages_from.max(self.downlink_until)
             || !self.frames.is_empty()
-            || !self.unacknowledged.is_empty()
+            || self.unacknowledged.is_some()
         {
             return None;
         }
@@ -192,10 +189,10 @@ mod tests {
     fn a_frame_waits_for_the_uplink_and_a_page_for_the_downlink() {
         let due = run(1, 1, |ms| match ms {
             ..=300 => Some(Block::UplinkData),
-            1000..=3000 => Some(Block::DownlinkAck { last: ms == 3000 }),
+            1000..=2000 => Some(Block::DownlinkAck { last: ms == 2000 }),
             _ => None,
         });
-        assert_eq!(due, [(500, Due::Frame(frame())), (3800, Due::Page(page()))]);
+        assert_eq!(due, [(500, Due::Frame(frame())), (2800, Due::Page(page()))]);
     }
 
     #[test]
@@ -207,6 +204,13 @@ mod tests {
     fn a_downlink_tbf_that_is_only_silent_has_not_ended() {
         let due = run(0, 1, |ms| (ms == 0).then_some(Block::DownlinkAck { last: false }));
         assert_eq!(due, [(5500, Due::Page(page()))]);
+    }
+
+    #[test]
+    fn a_frame_waits_until_the_last_has_arrived() {
+        let due =
+            run(2, 0, |ms| [600, 2000].contains(&ms).then_some(Block::DownlinkAck { last: true }));
+        assert_eq!(due, [0, 1400].map(|ms| (ms, Due::Frame(frame()))));
     }
 
     #[test]
