@@ -1,5 +1,7 @@
 //! `gmmbench decode`
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 /// The exit status, standard output and standard error.
@@ -95,4 +97,59 @@ fn bad_input_is_explained_and_nothing_is_printed() {
         assert_eq!((status, stdout.as_str()), (Some(2), ""), "{hex}");
         assert!(stderr.contains(expected), "{stderr}");
     }
+}
+
+/// The keys that scripts may rely on, and those of each band in `ra_capability`.
+const KEYS: &str = "message identity old_rai rai lai ptmsi_signature cause attach_type update_type \
+    detach_type requested_ready_s t3312_s";
+const BAND_KEYS: [&str; 3] = ["power_class", "gprs_multislot_class", "darp"];
+
+/// Returns the promised keys that `listed` has.
+fn assert_listed(id: &str, ours: &Value, listed: &Value) -> Vec<&'static str> {
+    let mut keys = Vec::from_iter(KEYS.split(' ').filter(|&key| listed.get(key).is_some()));
+    keys.iter().for_each(|&key| assert_eq!(ours[key], listed[key], "{id}: {key}"));
+    if let Some(bands) = listed["ra_capability"].as_array() {
+        assert_eq!(ours["ra_capability"].as_array().map(Vec::len), Some(bands.len()), "{id}");
+        for (index, band) in bands.iter().enumerate() {
+            for key in BAND_KEYS.into_iter().filter(|&key| band.get(key).is_some()) {
+                assert_eq!(ours["ra_capability"][index][key], band[key], "{id}: {key}");
+                keys.push(key);
+            }
+        }
+    }
+    keys
+}
+
+#[test]
+#[ignore = "needs ../shared/samples"]
+fn every_sample_gives_its_listed_fields() {
+    let samples = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/samples/messages.jsonl");
+    let (mut keys, mut decoded, mut refused) = (BTreeSet::new(), 0, 0);
+    for line in std::fs::read_to_string(samples).expect(samples).lines() {
+        let sample: Value = serde_json::from_str(line).unwrap();
+        let [id, layer, direction, hex] =
+            ["id", "layer", "direction", "hex"].map(|key| sample[key].as_str().unwrap());
+        let listed = &sample["fields"];
+        let (hex, frame) = match (layer, listed.get("llc").or(listed.pointer("/bssgp/llc"))) {
+            ("gmm" | "mm" | "rr", _) => {
+                keys.extend(assert_listed(id, &fields(&["--direction", direction, hex]), listed));
+                decoded += 1;
+                continue;
+            }
+            ("llc", _) => (hex, listed),
+            (_, Some(frame)) => (frame["hex"].as_str().unwrap(), frame),
+            // NS or BSSGP with no frame inside must not be taken for a message.
+            (_, None) => {
+                assert_eq!(decode(&["--direction", direction, hex]).0, Some(2), "{id}");
+                refused += 1;
+                continue;
+            }
+        };
+        let ours = fields(&["--llc", "--direction", direction, hex]);
+        assert_eq!(ours["sapi"], frame["sapi"], "{id}");
+        keys.extend(assert_listed(id, &ours["gmm"], &frame["gmm"]));
+        decoded += 1;
+    }
+    println!("{decoded} samples decoded, {refused} refused");
+    assert_eq!(keys, KEYS.split(' ').chain(BAND_KEYS).collect());
 }

@@ -7,6 +7,7 @@ mod captures;
 mod cmw500;
 mod decode;
 mod durability;
+mod gammu;
 mod handsets;
 mod lab;
 mod operator;
