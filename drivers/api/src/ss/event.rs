@@ -1,5 +1,7 @@
 //! What an SS reports. The serde form is part of the remote protocol.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use gmmbench_wire::{Tlli, Tmsi};
@@ -63,24 +65,70 @@ pub struct TimedEvent {
 /// The events of one pass, in order. An error, or the end of the stream, means that the SS was lost.
 pub type Events = mpsc::UnboundedReceiver<Result<TimedEvent, BenchError>>;
 
+/// What the events of one pass may weigh: some 65,000 small ones, where a procedure causes a few hundred.
+const ALLOWANCE: usize = 8 << 20;
+/// What any event weighs, before its octets or text.
+const LEAST_WEIGHT: usize = 128;
+
 /// A driver's end of [`Events`]. What is sent after the engine has stopped listening is dropped.
+///
+/// A flood ends the stream with an error, since dropping an event in silence could turn a fail into a pass.
 #[derive(Debug, Clone)]
 pub struct EventSender {
     clock: Clock,
     channel: mpsc::UnboundedSender<Result<TimedEvent, BenchError>>,
+    weight: Arc<AtomicUsize>,
 }
 
 impl EventSender {
     pub fn send(&self, event: Event) {
-        let _ = self.channel.send(Ok(TimedEvent { at: self.clock.now(), event }));
+        let length = match &event {
+            Event::Message { message: octets, .. }
+            | Event::Sent { message: octets, .. }
+            | Event::Llc { frame: octets, .. } => octets.len(),
+            Event::Seen { name, .. } | Event::Answered { name, .. } => name.len(),
+            _ => 0,
+        };
+        self.pass_on(length, Ok(TimedEvent { at: self.clock.now(), event }));
     }
 
     pub fn fail(&self, error: BenchError) {
-        let _ = self.channel.send(Err(error));
+        self.pass_on(error.cause.len() + error.remedy.len(), Err(error));
+    }
+
+    fn pass_on(&self, length: usize, item: Result<TimedEvent, BenchError>) {
+        let added = LEAST_WEIGHT + length;
+        let add = |weight| (weight <= ALLOWANCE).then_some(weight + added);
+        let _ = match self.weight.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add) {
+            Ok(before) if before + added <= ALLOWANCE => self.channel.send(item),
+            Ok(_) => self.channel.send(Err(BenchError::new(
+                "SS",
+                "it reported far more events than one pass can cause",
+                "Check the shielding, and look for a loop in the SS's log.",
+            ))),
+            Err(_) => return,
+        };
     }
 }
 
 pub fn event_channel(clock: Clock) -> (EventSender, Events) {
     let (channel, events) = mpsc::unbounded_channel();
-    (EventSender { clock, channel }, events)
+    (EventSender { clock, channel, weight: Arc::default() }, events)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_flood_ends_in_one_error_and_is_not_kept() {
+        let (sender, mut events) = event_channel(Clock::start(1));
+        let frame = vec![0; 1024 - LEAST_WEIGHT];
+        for _ in 0..2 * ALLOWANCE / 1024 {
+            sender.send(Event::Llc { cell: CellId(1), tlli: Tlli(1), frame: frame.clone() });
+        }
+        let mut kept = Vec::from_iter(std::iter::from_fn(|| events.try_recv().ok()));
+        assert!(kept.pop().unwrap().unwrap_err().cause.contains("far more events"));
+        assert!(kept.len() == ALLOWANCE / 1024 && kept.iter().all(Result::is_ok));
+    }
 }

@@ -1,5 +1,7 @@
 //! An open wire: it sends commands, sorts what comes back, and traces both.
 
+use std::time::Duration;
+
 use gmmbench_api::{Flow, Tracer, Wire};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
@@ -8,6 +10,12 @@ use crate::line::{Exchange, Framer, Line, Role};
 use crate::parse::printable;
 
 const DEVICE: &str = "handset";
+
+/// A device that streams a log or GNSS sentences must not fill the memory and the store. So much is traced in a minute.
+const TRACED_OCTETS: usize = 64 * 1024;
+const TRACE_PERIOD: Duration = Duration::from_secs(60);
+/// What the record adds to each line.
+const LINE_OVERHEAD: usize = 64;
 
 /// The stream has ended, as it does when a USB device leaves the bus.
 #[derive(Debug)]
@@ -21,12 +29,15 @@ pub(crate) struct Link {
     unread: std::collections::VecDeque<u8>,
     /// The last command held a secret, which could come back in any damaged form.
     secret_sent: bool,
+    /// When the present period of tracing ends, and how much has come in it.
+    period_end: Duration,
+    received: usize,
 }
 
 impl Link {
     pub fn new(wire: Box<dyn Wire>, tracer: Tracer) -> Self {
-        let (exchange, framer, unread) = Default::default();
-        Self { exchange, wire, tracer, framer, unread, secret_sent: false }
+        let (exchange, framer, unread, period_end, received) = Default::default();
+        Self { exchange, wire, tracer, framer, unread, secret_sent: false, period_end, received }
     }
 
     pub async fn send(&mut self, command: &Command) -> Result<(), Closed> {
@@ -61,7 +72,27 @@ impl Link {
         self.framer = Framer::default();
     }
 
-    fn trace(&self, role: Role, line: &Line) {
+    /// Counts the line, and notes in the trace where lines begin to be left out.
+    fn is_flood(&mut self, line: &Line) -> bool {
+        let now = self.tracer.clock().now();
+        if now >= self.period_end {
+            (self.period_end, self.received) = (now + TRACE_PERIOD, 0);
+        }
+        if self.received <= TRACED_OCTETS {
+            self.received += LINE_OVERHEAD + line.text.len();
+            if self.received > TRACED_OCTETS {
+                self.tracer.note(
+                    "The handset floods its port. For up to a minute, only final results are traced.",
+                );
+            }
+        }
+        self.received > TRACED_OCTETS
+    }
+
+    fn trace(&mut self, role: Role, line: &Line) {
+        if role != Role::Final && self.is_flood(line) {
+            return;
+        }
         let mut text = masked(&line.text);
         if self.secret_sent && role != Role::Final {
             text = text.replace(|c: char| c.is_ascii_digit(), "*");

@@ -142,3 +142,24 @@ async fn the_driver_works_on_a_serial_port_until_it_hangs_up() {
     device.once("AT+CGATT=1", [Step::Vanish]);
     assert_fails(modem.perform(Action::Attach).await, "port closed during AT+CGATT=1");
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_flood_of_reports_neither_fills_the_trace_nor_hides_a_result() {
+    let device = Device::generic();
+    let (modem, mut trace) = device.modem_with(1, None);
+    modem.start().await.unwrap();
+    let mut traced = || Vec::from_iter(std::iter::from_fn(|| trace.try_recv().ok()));
+    let flood = "\r\n+CSQN: 20,0\r\n".repeat(5000);
+    device.once("AT+CGATT=1", [say(&flood), say(OK)]);
+    traced();
+    assert_eq!(modem.perform(Action::Attach).await, Ok(Outcome::Done));
+    let entries = traced();
+    assert!((100..1000).contains(&entries.len()), "{}", entries.len());
+    let text = format!("{entries:?}");
+    assert!(text.split_once("floods its port").unwrap().1.contains("\"OK\""));
+
+    sleep(seconds(60)).await;
+    device.unprompted([say("\r\nRING\r\n")]);
+    sleep(seconds(1)).await;
+    assert!(format!("{:?}", traced()).contains("RING"));
+}
