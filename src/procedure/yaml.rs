@@ -24,13 +24,13 @@ pub struct Mistake {
 pub type Read<T> = Result<T, Mistake>;
 
 pub fn parse(source: &str) -> Read<Node> {
-    if let Some(index) = source
-        .lines()
-        .position(|line| line.matches("- ").chain(line.matches("? ")).count() > DEEPEST_NESTING)
-    {
+    // Each level of a block needs a further column. The parser limits brackets itself.
+    let indentation =
+        |line: &str| line.trim_end().bytes().take_while(|byte| b" \t-?:".contains(byte)).count();
+    if let Some(index) = source.lines().position(|line| indentation(line) > DEEPEST_NESTING) {
         return Err(Mistake {
             line: index + 1,
-            message: "the lists are nested too deeply".to_owned(),
+            message: "this is nested too deeply: check the indentation".to_owned(),
         });
     }
     let options = LoaderOptions::default().error_on_duplicate_keys(true);
@@ -41,6 +41,12 @@ pub fn parse(source: &str) -> Read<Node> {
                 line: line_of(keys.key.span()),
                 message: format!("`{}` is given twice: remove one", keys.key.as_str()),
             },
+            LoadError::ScanError(marker, _)
+                if let Some(line) = no_break_space(source, marker.line()) =>
+            {
+                let message = "this line has a no-break space: retype it with plain spaces";
+                Mistake { line, message: message.to_owned() }
+            }
             LoadError::ScanError(marker, error) => Mistake {
                 line: unclosed_bracket(source, marker.line()).unwrap_or(marker.line()),
                 message: format!(
@@ -61,6 +67,14 @@ pub fn parse(source: &str) -> Read<Node> {
             ),
         }
     })
+}
+
+/// The first line up to `noticed` with a no-break space where YAML needs a plain one, as text from a web page has.
+fn no_break_space(source: &str, noticed: usize) -> Option<usize> {
+    let is_spoilt = |line: &str| {
+        line.trim_start_matches([' ', '-']).starts_with('\u{a0}') || line.contains(":\u{a0}")
+    };
+    source.lines().take(noticed).position(is_spoilt).map(|index| index + 1)
 }
 
 /// The parser notices a missing bracket only some lines on. This is the line before `noticed` that opened it.

@@ -12,7 +12,22 @@ const SIZE_LIMIT_MIB: u64 = 2;
 
 /// Reads a file in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Every line then ends in LF.
 pub fn read_text(path: &Path) -> Result<String, FileError> {
-    decode(path, &read_bytes(path)?)
+    let bytes = read_bytes(path)?;
+    let text = decode(path, &bytes)?;
+    if let Some(doubt) = doubt(path, &bytes, &text) {
+        tracing::warn!("{doubt}");
+    }
+    Ok(text)
+}
+
+/// Any code page passes for Windows-1252, and a title or a name that is misread goes into the reports.
+fn doubt(path: &Path, bytes: &[u8], text: &str) -> Option<FileError> {
+    if Encoding::for_bom(bytes).is_some() || guess_encoding(bytes) != WINDOWS_1252 {
+        return None;
+    }
+    let index = text.lines().position(|line| !line.is_ascii())?;
+    let message = "this is not UTF-8, and was read as Windows-1252: save the file as UTF-8";
+    Some(FileError::at(path, index + 1, message))
 }
 
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, FileError> {
@@ -88,6 +103,14 @@ mod tests {
         ] {
             assert_eq!(decode(Path::new("f"), &bytes).unwrap(), "Prüfling\nB\n", "{bytes:x?}");
         }
+    }
+
+    #[test]
+    fn only_a_guessed_code_page_is_doubted() {
+        let path = Path::new("f");
+        let line = |bytes| doubt(path, bytes, &decode(path, bytes).unwrap())?.line;
+        assert_eq!(line(b"id: 1\r\ntitle: \xc7\xe8\xed\xf3"), Some(2));
+        assert_eq!([line("title: Зину".as_bytes()), line(b"\xff\xfe\x17\x04")], [None, None]);
     }
 
     #[test]

@@ -17,6 +17,7 @@ const LOOK_ALIKES: [char; 8] = ['\u{a0}', '\u{200b}', '‘', '’', '“', '”'
 pub struct TomlFile<'a> {
     path: &'a Path,
     text: &'a str,
+    line_ends: Vec<usize>,
     root: DeTable<'a>,
 }
 
@@ -39,10 +40,11 @@ pub struct Value<'a> {
 
 impl<'a> TomlFile<'a> {
     pub fn parse(path: &'a Path, text: &'a str) -> Result<Self, FileError> {
+        let line_ends = Vec::from_iter(text.match_indices('\n').map(|(offset, _)| offset));
         // The parser's own rendering quotes the line, which may hold a key or a PIN.
         let root = DeTable::parse(text).map_err(|error| {
             let (cause, line) =
-                (error.message(), error.span().map(|span| line_at(text, span.start)));
+                (error.message(), error.span().map(|span| line_at(&line_ends, span.start)));
             let written = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
             let remedy = match cause {
                 _ if written.contains(LOOK_ALIKES) => {
@@ -57,7 +59,7 @@ impl<'a> TomlFile<'a> {
                 ..FileError::new(path, format!("this is not valid TOML: {cause}{remedy}"))
             }
         })?;
-        Ok(Self { path, text, root: root.into_inner() })
+        Ok(Self { path, text, line_ends, root: root.into_inner() })
     }
 
     pub fn root(&self) -> Table<'_> {
@@ -65,8 +67,8 @@ impl<'a> TomlFile<'a> {
     }
 }
 
-fn line_at(text: &str, offset: usize) -> usize {
-    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+fn line_at(line_ends: &[usize], offset: usize) -> usize {
+    1 + line_ends.partition_point(|&end| end < offset)
 }
 
 impl<'a> Table<'a> {
@@ -134,7 +136,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn error(self, message: impl ToString) -> FileError {
-        let line = self.heading.map(|(_, offset)| line_at(self.file.text, offset));
+        let line = self.heading.map(|(_, offset)| line_at(&self.file.line_ends, offset));
         FileError { line, ..FileError::new(self.file.path, message) }
     }
 
@@ -161,7 +163,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn line(self) -> usize {
-        line_at(self.file.text, self.span().start)
+        line_at(&self.file.line_ends, self.span().start)
     }
 
     pub fn error(self, message: impl ToString) -> FileError {

@@ -209,7 +209,9 @@ fn name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> 
         !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
     };
     let name = Some(String::deserialize(deserializer)?).filter(is_name);
-    name.ok_or_else(|| D::Error::custom("a name is made of letters, digits, `-`, `_` and `.`"))
+    name.ok_or_else(|| {
+        D::Error::custom("a name is made of ASCII letters, digits, `-`, `_` and `.`")
+    })
 }
 
 /// An empty one would match every device.
