@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::settings::Pixit;
+use crate::settings::damage::{damaged, without_comments};
 
 const SMALL: &str = "\
 id: lab.1
@@ -127,11 +128,20 @@ fn a_procedure_that_checks_nothing_is_refused() {
 }
 
 #[test]
+fn a_no_break_space_is_named() {
+    let mistakes = Procedure::parse(&SMALL.replacen("id: ", "id:\u{a0}", 1)).unwrap_err();
+    assert!(mistakes[0].line == 1 && mistakes[0].message.contains("no-break"), "{mistakes:?}");
+}
+
+#[test]
 fn deep_nesting_is_an_error_and_no_crash() {
     for source in [
         "[".repeat(100_000),
         format!("id:\n  {}x", "- ".repeat(100_000)),
         format!("id:\n  {}x", "? ".repeat(100_000)),
+        (0..90)
+            .map(|line| format!("{}{}a:\n", " ".repeat(400 * line), "- ".repeat(199)))
+            .fold("id:\n".to_owned(), |all, line| all + &line),
     ] {
         assert!(Procedure::parse(&source).is_err());
     }
@@ -139,6 +149,17 @@ fn deep_nesting_is_an_error_and_no_crash() {
 
 proptest! {
     #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn no_awkward_value_in_a_built_in_file_causes_a_panic(
+        bytes in damaged(catalog::ids().filter_map(catalog::source_of).map(without_comments).collect()),
+    ) {
+        let source = String::from_utf8_lossy(&bytes);
+        match Procedure::parse(&source) {
+            Ok(procedure) => prop_assert!(procedure.passes.iter().all(|pass| !pass.scripts.is_empty())),
+            Err(mistakes) => prop_assert!((1..=source.lines().count() + 1).contains(&mistakes[0].line)),
+        }
+    }
 
     #[test]
     fn a_damaged_file_is_read_or_blamed_on_one_of_its_lines(at in 0..SMALL.len(), cut in 0..40usize, text in "[ -~\n]{0,6}") {

@@ -57,3 +57,39 @@ pub(super) fn append_line(lines: &mut Vec<u8>, entry: &TraceEntry) -> serde_json
     lines.push(b'\n');
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::record::{capture, example};
+    use crate::settings::damage::{damaged, seeded};
+
+    fn journal(entries: &[TraceEntry]) -> Vec<u8> {
+        let mut lines = Vec::new();
+        entries.iter().for_each(|entry| append_line(&mut lines, entry).unwrap());
+        lines
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn any_text_stays_in_its_line(micros: u64, text in "(?s).{0,20}") {
+            let entries = [TraceEntry { at: Duration::from_micros(micros), event: TraceEvent::Note { text } }];
+            let lines = journal(&entries);
+            // A journal is cut at a zero, and after its last line end.
+            prop_assert_eq!(lines.iter().position(|byte| b"\0\n".contains(byte)), Some(lines.len() - 1));
+            prop_assert_eq!(Trace::parse(&lines)?, Trace::new(entries.into()));
+        }
+
+        #[test]
+        fn a_damaged_journal_is_refused_or_can_be_stored_again(lines in damaged(vec![journal(&example::trace())])) {
+            if let Ok(trace) = Trace::parse(&lines) {
+                capture::pcapng("title", trace.entries().iter())?;
+                prop_assert_eq!(Trace::parse(&journal(trace.entries()))?, trace);
+            }
+        }
+    }
+}

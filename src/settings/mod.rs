@@ -1,5 +1,7 @@
 //! What users state in files: the reading of any text or TOML file, the PICS and the PIXIT.
 
+#[cfg(test)]
+pub mod damage;
 mod error;
 mod pics;
 mod pixit;

@@ -11,6 +11,8 @@ mod gb;
 mod namespace;
 mod process;
 mod programs;
+#[cfg(test)]
+mod properties;
 mod rr;
 mod schedule;
 mod screen;

@@ -5,9 +5,12 @@ use std::io::Write;
 use std::process::{self, Stdio};
 
 use gmmbench_api::{Command, Domain, Event, Nmo, Observation, Rat, Stimulus};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use crate::lines::LineReader;
 use crate::protocol::{Hello, Report, Request};
 
 const PAGE: &str = include_str!("../../../docs/remote-protocol.md");
@@ -181,4 +184,51 @@ fn the_schema_allows_just_what_the_types_read() {
         assert_eq!(is_valid, line.rewritten().is_some(), "{} {}", line.arrow, line.value);
     }
     assert!(verdicts.iter().filter(|&&is_valid| !is_valid).count() > 1000);
+}
+
+/// What the framing makes of `bytes`, up to its first error.
+fn framed(bytes: &[u8]) -> (Vec<Value>, String) {
+    let (mut reader, mut values) = (LineReader::new(bytes), Vec::new());
+    tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(async {
+        loop {
+            match reader.next().await {
+                Ok(value) => values.push(value),
+                Err(error) => return (values, error.to_string()),
+            }
+        }
+    })
+}
+
+/// Whatever either end reads, it writes in a form that reads the same.
+fn assert_settles(value: &Value) {
+    for arrow in ['<', '>'] {
+        if let Some(once) = (Line { arrow, value: value.clone() }).rewritten() {
+            assert_eq!(once.rewritten().as_ref(), Some(&once), "{value}");
+        }
+    }
+}
+
+#[test]
+fn a_line_with_any_one_value_changed_is_refused_or_survives_a_round_trip() {
+    all_lines().iter().flat_map(Line::damaged).for_each(|line| assert_settles(&line.value));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn damaged_bytes_give_lines_or_a_printable_error(
+        line in prop::sample::select(all_lines()),
+        damage in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 0..3),
+        tail in prop::collection::vec(any::<u8>(), 0..20),
+    ) {
+        let mut bytes = [format!("{}\n", line.value).into_bytes(), tail].concat();
+        for (at, byte) in &damage {
+            *at.get_mut(&mut bytes) = *byte;
+        }
+        let (values, error) = framed(&bytes);
+        prop_assert!(!damage.is_empty() || values[0] == line.value);
+        prop_assert!(!error.contains(char::is_control), "{error:?}");
+        values.iter().for_each(assert_settles);
+    }
 }

@@ -1,4 +1,7 @@
+use proptest::prelude::*;
+
 use super::*;
+use crate::settings::damage::{damaged, seeded, without_comments};
 
 const SAMPLE: &str = include_str!("../../../bench-configs/two-handsets.toml");
 
@@ -95,6 +98,25 @@ fn no_cut_or_missing_line_causes_a_panic() {
             if let Err(error) = parse(&kept.join("\n")) {
                 assert!(error.line <= Some(kept.len()), "{error}");
             }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(500))]
+
+    #[test]
+    fn a_damaged_file_is_read_or_blamed_on_one_of_its_lines(
+        bytes in damaged([
+            SAMPLE,
+            include_str!("../../../bench-configs/two-sdrs.toml"),
+            include_str!("../../../bench-configs/bench.toml"),
+        ].map(without_comments).into()),
+    ) {
+        let text = String::from_utf8_lossy(&bytes);
+        if let Err(error) = parse(&text) {
+            prop_assert!(error.line <= Some(text.lines().count() + 1), "{error}");
+            prop_assert!(!error.to_string().contains('\u{1b}'), "{error:?}");
         }
     }
 }

@@ -1,6 +1,8 @@
 use gmmbench_api::PicsFlag;
+use proptest::prelude::*;
 
 use super::*;
+use crate::settings::damage::{damaged, seeded, without_comments};
 
 fn read(name: &str, contents: impl AsRef<[u8]>) -> Result<Pics, FileError> {
     let folder = tempfile::tempdir().unwrap();
@@ -144,4 +146,31 @@ fn a_workbook_is_read_from_its_one_sheet_of_items() {
             .message
             .contains("cannot be read as a workbook")
     );
+}
+
+const ROWS: &str = r#"<row r="2"><c r="A2" t="str"><v>umts</v></c><c r="B2" t="b"><v>0</v></c></row>
+    <row r="3"><c r="A3" t="inlineStr"><is><t>gprs_multislot_class</t></is></c><c r="B3" s="0"><v>10</v></c></row>"#;
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_damaged_file_gives_a_valid_pics_or_a_printable_error(
+        bytes in damaged(vec![
+            without_comments(include_str!("../../../bench-configs/pics.toml")),
+            without_comments(include_str!("../../../bench-configs/pics.csv")),
+            workbook(&[ROWS]),
+        ]),
+    ) {
+        match read("pics", bytes) {
+            Ok(pics) => prop_assert!(pics.validate().is_ok()),
+            Err(error) => prop_assert!(!error.to_string().contains('\u{1b}'), "{error:?}"),
+        }
+    }
+
+    #[test]
+    fn so_does_a_damaged_sheet_in_a_sound_workbook(rows in damaged(vec![ROWS.into()])) {
+        let pics = read("pics", workbook(&[&String::from_utf8_lossy(&rows)]));
+        prop_assert!(pics.ok().is_none_or(|pics| pics.validate().is_ok()));
+    }
 }

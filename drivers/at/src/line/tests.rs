@@ -5,6 +5,7 @@ use proptest::test_runner::RngSeed;
 
 use super::{Exchange, Framer};
 use crate::meaning::Meaning;
+use crate::parse;
 use crate::reply::{Ending, Reply};
 
 /// `waiting` arrives before the command is sent, and `bytes` after it.
@@ -217,6 +218,18 @@ proptest! {
                 prop_assert!(!line.is_empty() && line.trim_ascii() == line);
             }
         }
+    }
+
+    #[test]
+    fn no_reply_gives_an_identity_of_the_wrong_form(
+        lines in prop::collection::vec("(\\+CGSN: |\\+CCID: |\\+CME ERROR: )?[\"é]?[0-9]{0,20}[ -~é\u{1b}]{0,3}", 0..3),
+    ) {
+        let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+        prop_assert!(parse::imei(&lines).is_none_or(|imei| imei.len() == 15 && is_digits(&imei)));
+        prop_assert!(parse::imsi(&lines).is_none_or(|imsi| is_digits(imsi.as_str())));
+        let names = [parse::name(&lines), parse::revision(&lines), parse::iccid(&lines)];
+        prop_assert!(!names.iter().flatten().any(|name| name.contains(char::is_control)));
+        lines.iter().for_each(|line| drop(parse::explained(line)));
     }
 
     #[test]

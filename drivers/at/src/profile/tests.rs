@@ -1,3 +1,6 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
 use super::*;
 
 fn mistake(text: &str) -> String {
@@ -86,4 +89,24 @@ fn the_manuals_example_is_a_profile() {
     let manual = include_str!("../../../../docs/handsets.md");
     let example = manual.split("```toml\n").nth(1).unwrap().split("```").next().unwrap();
     assert_eq!(Profiles::built_in().add("handsets.md", example).unwrap().name, "acme-m1");
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn a_damaged_profile_is_read_or_blamed_on_one_of_its_lines(
+        (_, text) in prop::sample::select(BUILT_IN),
+        at: prop::sample::Index,
+        cut in 0..12usize,
+        new in "[ -~\né\u{1b}]{0,4}",
+    ) {
+        let (before, after) = text.as_bytes().split_at(at.index(text.len()));
+        let damaged = [before, new.as_bytes(), after.get(cut..).unwrap_or_default()].concat();
+        let damaged = String::from_utf8_lossy(&damaged);
+        let mut profiles = Profiles { all: Vec::new(), named: None };
+        if let Err(ProfileError::Invalid { line, message, .. }) = profiles.add("f", &damaged) {
+            prop_assert!(line <= damaged.lines().count() + 1 && !message.contains('\u{1b}'), "{message:?}");
+        }
+    }
 }

@@ -4,6 +4,7 @@
 
 mod attenuators;
 mod command;
+mod garbage;
 mod handset_rig;
 mod link;
 mod operator;

@@ -12,6 +12,8 @@ mod frame;
 mod lapdm;
 mod mobile;
 mod pacch;
+#[cfg(test)]
+mod properties;
 mod relay;
 mod scanner;
 mod transfer;
