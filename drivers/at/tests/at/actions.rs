@@ -13,7 +13,6 @@ async fn each_action_sends_its_command_once() {
         (Action::Attach, "AT+CGATT=1"),
         (Action::DetachGprs, "AT+CGATT=0"),
         (Action::DetachCombined, "AT+CGATT=2"),
-        (Action::SelectAutomatically, "AT+COPS=0"),
         (Action::SelectNetwork("002/01".parse().unwrap()), "AT+COPS=1,2,\"00201\""),
     ] {
         assert!(modem.supports(action));
@@ -24,6 +23,17 @@ async fn each_action_sends_its_command_once() {
             Ok(Outcome::Refused("+CME ERROR: SIM busy".to_owned()))
         );
         assert_eq!(device.heard(), [command; 2]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn automatic_selection_is_ordered_only_where_it_is_off() {
+    let device = Device::simulated();
+    let modem = device.started().await;
+    device.set("+COPS", "1,2,\"00201\"");
+    for commands in [&["AT+COPS?", "AT+COPS=0"][..], &["AT+COPS?"]] {
+        assert_eq!(modem.perform(Action::SelectAutomatically).await, Ok(Outcome::Done));
+        assert_eq!(device.heard(), commands);
     }
 }
 

@@ -57,7 +57,7 @@ async fn a_stray_result_while_idle_is_not_kept() {
     assert_eq!(modem.perform(Action::Attach).await, Ok(Outcome::Done));
     device.unprompted([say("\r\nERROR\r\n")]);
     sleep(seconds(3600)).await;
-    assert_eq!(device.heard(), ["AT+COPS=0", "AT+CGATT=1"]);
+    assert_eq!(device.heard(), ["AT+COPS?", "AT+COPS=0", "AT+CGATT=1"]);
     assert_eq!(modem.perform(Action::Attach).await, Ok(Outcome::Done));
 }
 
