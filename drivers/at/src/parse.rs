@@ -169,7 +169,7 @@ pub(crate) fn is_busy(result: &str) -> bool {
 /// An error result with the words for its number.
 pub(crate) fn explained(result: &str) -> String {
     match EquipmentError::parse(result).and_then(|error| error.text) {
-        Some(text) if !result.contains(text) => format!("{result} ({text})"),
+        Some(text) if !result.contains(text) => format!("{} ({text})", printable(result)),
         _ => printable(result),
     }
 }
@@ -274,6 +274,7 @@ mod tests {
     fn errors_are_known_by_number_and_by_words() {
         assert!(is_busy("+CME ERROR: 14") && is_busy("+CME ERROR:sim BUSY") && !is_busy("ERROR"));
         assert_eq!(explained("+CME ERROR: 30"), "+CME ERROR: 30 (no network service)");
+        assert_eq!(explained("+CME ERROR: 14\x1b[2J"), "+CME ERROR: 14\\x1b[2J (SIM busy)");
         assert_eq!(EquipmentError::parse("+CME ERROR: odd").unwrap().code, None);
     }
 }

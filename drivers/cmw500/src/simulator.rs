@@ -48,8 +48,9 @@ impl Cmw500 {
                 (maker.clone(), model.clone(), serial.clone(), firmware.clone())
             }
             _ => {
+                let excerpt = format!("{nameplate:.80}");
                 return Err(scpi.fault(
-                    format!("it calls itself {nameplate:.80?}, which is no CMW"),
+                    format!("it calls itself {excerpt:?}, which is no CMW"),
                     "Check the address.",
                 ));
             }

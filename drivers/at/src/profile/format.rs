@@ -83,24 +83,24 @@ pub struct Key {
 pub struct Limits {
     /// From power or key to the first answer.
     #[serde(deserialize_with = "time")]
-    pub boot: Duration,
+    pub(crate) boot: Duration,
     /// To answer a command that needs no network.
     #[serde(deserialize_with = "time")]
-    pub reply: Duration,
+    pub(crate) reply: Duration,
     /// To read a SIM, or to notice that it has gone.
     #[serde(deserialize_with = "time")]
-    pub sim: Duration,
+    pub(crate) sim: Duration,
     /// To change mode or technology.
     #[serde(deserialize_with = "time")]
-    pub setting: Duration,
+    pub(crate) setting: Duration,
     #[serde(deserialize_with = "time")]
-    pub attach: Duration,
+    pub(crate) attach: Duration,
     /// To answer a detach or a switch-off.
     #[serde(deserialize_with = "time")]
-    pub detach: Duration,
+    pub(crate) detach: Duration,
     /// To answer a network selection.
     #[serde(deserialize_with = "time")]
-    pub select: Duration,
+    pub(crate) select: Duration,
     /// From the key, or the answer to a switch-off, until it is off.
     #[serde(deserialize_with = "time")]
     pub switch_off: Duration,
@@ -209,9 +209,7 @@ fn name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> 
         !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
     };
     let name = Some(String::deserialize(deserializer)?).filter(is_name);
-    name.ok_or_else(|| {
-        D::Error::custom("a name is made of ASCII letters, digits, `-`, `_` and `.`")
-    })
+    name.ok_or_else(|| D::Error::custom("a name is made of letters, digits, `-`, `_` and `.`"))
 }
 
 /// An empty one would match every device.

@@ -23,6 +23,13 @@ async fn another_device_is_refused() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_long_name_is_cut_in_the_error() {
+    let lab = Lab::start();
+    lab.tamper(|_| Some("*OPC?;".repeat(100)));
+    assert_says(lab.open(settings()).await, &format!("itself \"{}\", which", "1;".repeat(40)));
+}
+
+#[tokio::test(start_paused = true)]
 async fn silence_has_a_limit() {
     let lab = Lab::start();
     swap(&lab, "*OPT?", "");

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{Command, Rat, SystemSimulator};
+use gmmbench_api::{CellId, Command, Rat, SystemSimulator};
 use gmmbench_wire::{AttachAccept, AttachReject, GmmCause, GprsTimer};
 
 use crate::support::*;
@@ -24,6 +24,18 @@ async fn the_log_shows_a_request_and_its_reject() {
     let events = lab.let_handset_try(&mut events).await;
     assert_eq!(messages(&events), ["saw ATTACH REQUEST", "sent ATTACH REJECT"]);
     assert_eq!(events.last().unwrap(), "test SIM: true");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_cell_that_is_switched_on_again_hears_the_handset() {
+    let lab = Lab::start();
+    let (ss, mut events) = lab.driver(settings_with_log(), IMSI).await;
+    let cell_off = Command::CellOff { cell: CellId(7) };
+    for command in [cell_on(Rat::Gsm), cell_off, cell_on(Rat::Gsm), reject()] {
+        ss.execute(command).await.unwrap();
+    }
+    let events = lab.let_handset_try(&mut events).await;
+    assert_eq!(messages(&events), ["saw ATTACH REQUEST", "sent ATTACH REJECT"]);
 }
 
 #[tokio::test(start_paused = true)]

@@ -11,7 +11,7 @@ mod unit;
 
 use std::time::Duration;
 
-use gmmbench_api::{Clock, SystemSimulator, Wire};
+use gmmbench_api::{Clock, Command, SystemSimulator, Wire};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::sync::{mpsc, oneshot};
 
@@ -31,9 +31,6 @@ pub struct SimulatedCmw500 {
 type Line = (String, oneshot::Sender<Option<String>>);
 
 impl SimulatedCmw500 {
-    /// The loss between each connector and the handset.
-    pub const PATH_LOSS_DB: f64 = 10.0;
-
     /// Starts it on the current runtime, as the network of `air`, with all cells off.
     pub fn start(clock: Clock, air: Air) -> Self {
         let (lines, inbox) = mpsc::unbounded_channel();
@@ -73,11 +70,18 @@ async fn run(clock: Clock, air: Air, mut lines: mpsc::UnboundedReceiver<Line>) {
             },
             () = clock.sleep_until(deadline) => panel.advance_to(clock.now()),
         }
-        for command in panel.take_commands() {
+        let commands = panel.take_commands();
+        let stops_a_cell = commands.iter().any(|it| matches!(it, Command::CellOff { .. }));
+        for command in commands {
             if let Err(error) = ss.execute(command).await {
                 tracing::debug!(%error, "the air refused a command of the CMW500's stand-in");
                 panel.report_conflict();
             }
+        }
+        // A stream carries only as many events as one pass can cause, and the instrument outlasts any number of passes.
+        if stops_a_cell && panel.is_off_the_air() {
+            let Ok(fresh) = ss.reset().await else { return };
+            events = fresh;
         }
     }
 }

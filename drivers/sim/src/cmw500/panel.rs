@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use gmmbench_api::{Command, Event, Rat};
 
-use super::SimulatedCmw500;
 use super::network::Network;
 use super::syntax::{Error, Kind, Value, is_form_of, suffix_in};
 use super::unit::Unit;
@@ -15,6 +14,8 @@ const IDENTITY: &str = "Rohde&Schwarz,CMW,SIMULATED,3.7.30";
 const OPTIONS: &str = "KS200,KS400";
 const INSTANCES: usize = 2;
 const LONGEST_ERROR_QUEUE: usize = 20;
+/// The loss between each connector and the handset, which the bench `cmw500-simulated` states too.
+const PATH_LOSS_DB: f64 = 10.0;
 /// How long the signal takes to follow the switch.
 const SETTLING_TIME: Duration = Duration::from_millis(1500);
 
@@ -222,9 +223,13 @@ impl Panel {
     fn radiate(&self, index: usize) {
         let unit = &self.units[index];
         if unit.on_air.is_some() {
-            let at_handset = unit.connector_dbm() - SimulatedCmw500::PATH_LOSS_DB;
+            let at_handset = unit.connector_dbm() - PATH_LOSS_DB;
             self.air.set_attenuation(unit.radio, Air::FULL_LEVEL_DBM - at_handset);
         }
+    }
+
+    pub fn is_off_the_air(&self) -> bool {
+        self.units.iter().all(|unit| unit.on_air.is_none())
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
