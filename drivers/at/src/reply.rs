@@ -42,7 +42,7 @@ impl Reply {
 
 impl Ending {
     /// Whether the device gave a final result, good or bad.
-    pub fn is_answer(&self) -> bool {
+    pub(crate) fn is_answer(&self) -> bool {
         matches!(self, Self::Success(_) | Self::Failure(_))
     }
 }

@@ -16,6 +16,9 @@ use crate::lines::{LineError, LineReader, printable, write_line};
 use crate::protocol::{Hello, HelloError, Report, Request, Trouble};
 
 pub(crate) const HELLO_LIMIT: Duration = Duration::from_secs(5);
+pub(crate) const SEE_LOG: &str = "See the adapter's log.";
+pub(crate) const MATCH_VERSIONS: &str =
+    "Use an adapter and a gmmbench of the same version of the protocol.";
 const IS_IT_RUNNING: &str = "Check that the adapter is running, and see its log.";
 
 pub(crate) struct Link {
@@ -123,9 +126,7 @@ async fn greeting(
     };
     line.map_err(HelloError::from).and_then(Hello::from_line).map_err(|error| {
         let remedy = match &error {
-            HelloError::Version(_) => {
-                "Use an adapter and a gmmbench of the same version of the protocol."
-            }
+            HelloError::Version(_) => MATCH_VERSIONS,
             HelloError::Line(error) => remedy_for(error),
         };
         BenchError::new(part, error, remedy)
@@ -210,8 +211,8 @@ impl State {
     }
 
     fn error_from(&self, trouble: Trouble) -> BenchError {
-        let remedy = printable(trouble.remedy.as_deref().unwrap_or("See the adapter's log."));
-        BenchError::new(&self.part, printable(trouble.error.trim_end_matches('.')), remedy)
+        let remedy = printable(trouble.remedy.as_deref().unwrap_or(SEE_LOG));
+        BenchError::new(&self.part, trouble.cause(), remedy)
     }
 
     /// Tells everyone who waits, and returns the first cause of the loss.

@@ -142,6 +142,11 @@ impl Trouble {
         Self { error: error.to_string(), remedy: None }
     }
 
+    /// As a clause that is fit for a terminal.
+    pub(crate) fn cause(&self) -> String {
+        printable(self.error.trim_end_matches('.'))
+    }
+
     fn added_to(&self, mut line: Value) -> Value {
         line["error"] = json!(self.error);
         if let Some(remedy) = &self.remedy {

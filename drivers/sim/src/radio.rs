@@ -1,7 +1,7 @@
 //! The seam between the handset's layer 3 and whatever radio lies under it.
 //!
 //! The handset chooses cells and runs LLC, MM and GMM. A radio measures cells, gets frames and messages across, and
-//! looks after the one connection. [`Air`](crate::Air) is such a radio.
+//! looks after the one connection. [`Air`](crate::Air) and [`VirtualUm`](crate::VirtualUm) are such radios.
 //!
 //! A radio keeps these promises:
 //! - It is silent until [`Request::On`], and [`Request::Off`] drops all its work with no further indication.

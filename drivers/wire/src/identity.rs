@@ -41,7 +41,7 @@ pub struct Tmsi(pub u32);
 
 impl Tmsi {
     /// The value that a SIM stores when it has none, and that is never allocated (TS 23.003 2.4).
-    pub const NONE: Self = Self(u32::MAX);
+    pub(crate) const NONE: Self = Self(u32::MAX);
 }
 
 impl fmt::Display for Tmsi {

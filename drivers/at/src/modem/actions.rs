@@ -69,7 +69,7 @@ impl Modem {
     async fn selects_automatically(&self) -> Result<bool, BenchError> {
         let query = Command::fixed("AT+COPS?");
         let is_automatic = |line: &String| {
-            line.strip_prefix("+COPS:").is_some_and(|fields| fields.trim_start().starts_with('0'))
+            parse::after("+COPS", line).is_some_and(|fields| fields.starts_with('0'))
         };
         Ok(self.query(&query).await?.lines.iter().any(is_automatic))
     }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::probe::{Connection, Probe};
 use super::{Checked, Checker, Complaint, State, right, samples};
 use crate::lines::{LineError, printable};
+use crate::link::MATCH_VERSIONS;
 use crate::protocol::{Hello, HelloError, VERSION};
 
 const SEE_HELLO: &str = "See \"Hello\" in docs/remote-protocol.md.";
@@ -32,8 +33,7 @@ pub(super) async fn meet<'a>(
     let hello = match Hello::from_line(rest) {
         Ok(hello) => hello,
         Err(error @ HelloError::Version(_)) => {
-            let remedy = "Use an adapter and a gmmbench of the same version of the protocol.";
-            return wrong("version", Complaint::new(error, remedy));
+            return wrong("version", Complaint::new(error, MATCH_VERSIONS));
         }
         Err(error) => return wrong("hello", complaint_of(error)),
     };

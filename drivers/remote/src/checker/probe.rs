@@ -10,15 +10,14 @@ use tokio::time::{Instant, sleep, timeout, timeout_at};
 
 use super::{Checker, Complaint};
 use crate::client::CELL_START_LIMIT;
-use crate::lines::{LineError, LineReader, printable};
-use crate::link::{HELLO_LIMIT, connect};
+use crate::lines::{LineError, LineReader};
+use crate::link::{HELLO_LIMIT, SEE_LOG, connect};
 use crate::protocol::{Hello, Report, Trouble};
 
 /// Longer than the longest paging cycle of GSM, 9 multiframes (TS 45.002 6.5.2).
 const WATCH: Duration = Duration::from_millis(2500);
 const RETRY: Duration = Duration::from_millis(200);
 const MOST_EVENTS: usize = 10_000;
-const SEE_LOG: &str = "See the adapter's log.";
 
 pub(super) struct Connection {
     pub lines: LineReader<ReadHalf<Box<dyn Wire>>>,
@@ -92,7 +91,7 @@ impl Connection {
             }
             (Some(Report::Failed(trouble)), Some(_)) => {
                 return Err(Complaint::new(
-                    format!("it reported a failure: {}", cause(&trouble)),
+                    format!("it reported a failure: {}", trouble.cause()),
                     SEE_LOG,
                 ));
             }
@@ -286,11 +285,7 @@ impl<'a> Probe<'a> {
 }
 
 pub(super) fn refusal(what: &str, trouble: &Trouble, remedy: &str) -> Complaint {
-    Complaint::new(format!("it refused {what}: {}", cause(trouble)), remedy)
-}
-
-fn cause(trouble: &Trouble) -> String {
-    printable(trouble.error.trim_end_matches('.'))
+    Complaint::new(format!("it refused {what}: {}", trouble.cause()), remedy)
 }
 
 fn complaint_of(error: LineError) -> Complaint {

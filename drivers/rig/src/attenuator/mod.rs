@@ -28,12 +28,8 @@ impl Scale {
         self.max_db
     }
 
-    pub fn step_db(&self) -> f64 {
-        self.step_db
-    }
-
     /// The step nearest to `db`, or `None` if that is off the scale.
-    pub fn nearest(&self, db: f64) -> Option<f64> {
+    fn nearest(&self, db: f64) -> Option<f64> {
         let steps = (db / self.step_db).round();
         // Rounding again keeps 3 x 0.1 from going out as 0.30000000000000004, and `abs` keeps 0 from being -0.
         (0.0..=(self.max_db / self.step_db).round())

@@ -61,11 +61,6 @@ impl HandsetRig {
         self.lines(role).any(|switch| switch.line.outputs.is_manual())
     }
 
-    /// The number of SIM slots to choose from.
-    pub fn slots(&self) -> usize {
-        self.slots.len()
-    }
-
     /// Sets the source's voltage and limit, then switches on the supply, then USB power.
     pub async fn power_on(&self) -> Result<(), BenchError> {
         let _turn = self.turn.lock().await;
@@ -135,7 +130,7 @@ impl HandsetRig {
     /// Chooses a SIM slot, from 1. The power must be off or the contacts open, so that no live card is switched.
     pub async fn choose_slot(&self, slot: usize) -> Result<(), BenchError> {
         let Some(chosen) = slot.checked_sub(1).and_then(|index| self.slots.get(index)) else {
-            let cause = format!("it has no SIM slot {slot}, as {} are wired", self.slots());
+            let cause = format!("it has no SIM slot {slot}, as {} are wired", self.slots.len());
             return Err(BenchError::new(PART, cause, "Choose a slot that the bench file lists."));
         };
         let _turn = self.turn.lock().await;

@@ -203,7 +203,7 @@ async fn a_source_is_regulated_before_it_is_on_and_its_current_is_evidence() {
 #[tokio::test(start_paused = true)]
 async fn a_rig_with_no_lines_says_so() {
     let rig = rig(Wiring::default());
-    assert!(!rig.has(Role::Supply) && rig.slots() == 0);
+    assert!(!rig.has(Role::Supply) && !rig.has(Role::SimSlot));
     assert_fails(rig.press_key(SECOND).await, "no line is wired to the power key");
     assert_fails(rig.remove_sim().await, "no line is wired to the SIM");
     assert_eq!((rig.current_shows_off().await, rig.make_safe().await), (Ok(None), Ok(())));

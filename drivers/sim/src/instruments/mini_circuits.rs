@@ -21,7 +21,7 @@ pub struct MiniCircuitsAttenuator {
 
 impl MiniCircuitsAttenuator {
     pub const MAX_DB: f64 = 95.0;
-    pub const STEP_DB: f64 = 0.25;
+    const STEP_DB: f64 = 0.25;
 
     pub fn one_channel(on_change: impl Fn(u16, f64) + Send + Sync + 'static) -> Self {
         Self::new("RCDAT-6000-95", Channels::new(1, Self::MAX_DB, on_change))
@@ -41,11 +41,6 @@ impl MiniCircuitsAttenuator {
 
     pub fn set_fault(&self, fault: Option<InstrumentFault>) {
         self.port.set_fault(fault);
-    }
-
-    /// Changes a level behind the driver's back.
-    pub fn force(&self, channel: u16, db: f64) {
-        self.levels.set(channel, db);
     }
 
     pub async fn serve(&self, mut wire: Box<dyn Wire>) {

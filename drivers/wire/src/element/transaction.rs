@@ -20,7 +20,7 @@ const EXTENDED: u8 = 7;
 impl TransactionId {
     /// The identifier that an answer to this message carries.
     #[must_use]
-    pub const fn reply(self) -> Self {
+    pub(crate) const fn reply(self) -> Self {
         Self { value: self.value, to_originator: !self.to_originator }
     }
 

@@ -15,10 +15,6 @@ const TIME_FOR_RELEASE: Duration = Duration::from_secs(2);
 
 const MM_DISCRIMINATOR: u8 = 0x05;
 
-// TS 44.018 10.5.2.47.
-const SUSPENDED_FOR_CALL: u8 = 0;
-const SUSPENDED_FOR_LOCATION_UPDATE: u8 = 1;
-
 pub struct Connection {
     rat: Rat,
     established: bool,
@@ -102,10 +98,10 @@ impl Machine {
             return;
         };
         connection.suspends_gprs = true;
-        let cause = SuspensionCause::from(match purpose {
-            Purpose::PagingResponse => SUSPENDED_FOR_CALL,
-            Purpose::Registration | Purpose::Detach => SUSPENDED_FOR_LOCATION_UPDATE,
-        });
+        let cause = match purpose {
+            Purpose::PagingResponse => SuspensionCause::Call,
+            Purpose::Registration | Purpose::Detach => SuspensionCause::LocationUpdate,
+        };
         let suspension =
             GprsSuspensionRequest { tlli, rai: self.sim.ps.rai, cause, ..Default::default() };
         self.request(Request::Send(Message::from(suspension).encode()));
