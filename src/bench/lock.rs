@@ -23,7 +23,7 @@ pub fn take_all(devices: &BTreeSet<String>) -> Result<Vec<Lock>, BenchError> {
 }
 
 fn take(device: &str) -> Result<Lock, BenchError> {
-    let digest = hex::encode(&Sha256::digest(device)[..12]);
+    let digest = hex::encode(&Sha256::digest(key_of(device))[..12]);
     let path = Path::new(FOLDER).join(format!("gmmbench-{digest}.lock"));
     match lock_file(&path) {
         Ok(file) => Ok(Lock { path, _file: file }),
@@ -41,6 +41,16 @@ fn take(device: &str) -> Result<Lock, BenchError> {
             format!("Check that {FOLDER} is writable, and that the lock file is readable."),
         )),
     }
+}
+
+/// The kernel gives a pseudo-terminal's number out again, so the time at which it was made is part of its key.
+fn key_of(device: &str) -> String {
+    if device.starts_with("/dev/pts/")
+        && let Ok(node) = fs::metadata(device)
+    {
+        return format!("{device} of {}.{:09}", node.ctime(), node.ctime_nsec());
+    }
+    device.to_owned()
 }
 
 /// The process that has locked `path`, if the kernel tells. A row reads "3: FLOCK ADVISORY WRITE 5706 fe:00:1060 0 EOF".
@@ -101,5 +111,22 @@ mod tests {
         assert!(take_all(&devices(["a", "d"])).is_ok());
         drop(first);
         assert!(take_all(&devices(["a", "b"])).is_ok());
+    }
+
+    #[test]
+    fn a_pseudo_terminal_is_locked_as_itself_and_not_by_its_number() {
+        use serialport::{SerialPort, TTYPort};
+        let (_master, terminal) = TTYPort::pair().unwrap();
+        let name = terminal.name().unwrap();
+        let _held = take(&name).unwrap();
+        let refusal = take(&name).err().unwrap();
+        assert!(refusal.cause.ends_with(&format!("holds the lock on {name}")), "{refusal}");
+
+        // A change of mode renews the node's change time, as a new terminal of that number would.
+        let (mode, start) = (fs::metadata(&name).unwrap().permissions(), std::time::Instant::now());
+        while take(&name).is_err() {
+            assert!(start.elapsed().as_secs() < 60, "the old lock still counts");
+            fs::set_permissions(&name, mode.clone()).unwrap();
+        }
     }
 }
