@@ -3,6 +3,7 @@
 mod catalog;
 mod comparison;
 pub mod csv;
+mod cursor;
 mod history;
 pub mod html;
 pub mod json;

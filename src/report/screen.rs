@@ -5,10 +5,12 @@ use std::sync::LazyLock;
 
 use indicatif::{MultiProgress, ProgressDrawTarget};
 
+use super::cursor::draw_target;
 use super::table::Page;
 
 /// What is drawn at the foot of standard error. A process has one terminal, so it has one of these.
-pub(super) static FOOT: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+pub(super) static FOOT: LazyLock<MultiProgress> =
+    LazyLock::new(|| MultiProgress::with_draw_target(draw_target()));
 
 /// One of the process's two outputs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,7 +62,7 @@ pub fn hold_screen() -> impl Drop + Send {
 
     impl Drop for Held {
         fn drop(&mut self) {
-            FOOT.set_draw_target(ProgressDrawTarget::stderr());
+            FOOT.set_draw_target(draw_target());
         }
     }
 
