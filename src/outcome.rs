@@ -71,6 +71,11 @@ impl Judgement {
             remarks: Vec::new(),
         }
     }
+
+    /// Whether the steps began, and none of them ended the pass.
+    pub fn ran_to_its_end(&self) -> bool {
+        self.seconds > 0.0 && self.step.is_none()
+    }
 }
 
 /// One pass of one procedure in a run's plan.

@@ -79,7 +79,7 @@ pub struct Campaign<'a> {
     pub stage: Stage,
     pub recorder: Recorder,
     pub live: Live,
-    /// How often an inconclusive pass is tried again.
+    /// How often an inconclusive pass is tried again. One that ran to its end is a pre-check, and can do no better.
     pub retries: u32,
     /// Added to the result of every pass.
     pub remark: Option<String>,
@@ -96,10 +96,10 @@ impl Campaign<'_> {
         let mut loss = None;
         'passes: for (position, planned) in passes {
             for _ in 0..=self.retries {
-                let verdict = self.attempt(*position, planned, interrupt).await?;
+                let judgement = self.attempt(*position, planned, interrupt).await?;
                 if interrupt.reason.is_some() {
                     break 'passes;
-                } else if verdict == Verdict::Error
+                } else if judgement.verdict == Verdict::Error
                     && let Err(error) = self.bench.make_safe().await
                 {
                     // Every later pass would end the same way, on a bench that is out of control.
@@ -107,7 +107,7 @@ impl Campaign<'_> {
                         "the run was stopped, as a part of the bench is lost: {error}"
                     ));
                     break 'passes;
-                } else if verdict != Verdict::Inconclusive {
+                } else if judgement.verdict != Verdict::Inconclusive || judgement.ran_to_its_end() {
                     break;
                 }
             }
@@ -131,7 +131,7 @@ impl Campaign<'_> {
         position: usize,
         planned: &Planned,
         interrupt: &mut Interrupt,
-    ) -> Result<Verdict, StoreError> {
+    ) -> Result<Judgement, StoreError> {
         self.recorder.pass_started(position)?;
         if let Some(folder) = self.recorder.ss_folder() {
             self.stage.ss.keep_files_in(&folder);
@@ -167,7 +167,7 @@ impl Campaign<'_> {
             }
         };
         let _ = self.live.pass_ended(&judgement);
-        Ok(judgement.verdict)
+        Ok(judgement)
     }
 
     async fn run_and_follow(&mut self, planned: &Planned) -> Result<Judgement, StoreError> {
