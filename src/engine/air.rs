@@ -285,11 +285,9 @@ impl Session<'_> {
                 (frame.clone(), self.llc_command(route.cell, tlli, frame))
             }
             Link::Connection(connection) => {
-                let domain = domain_of(&message.encode());
-                (
-                    message.encode(),
-                    Command::SendMessage { connection, domain, message: message.encode() },
-                )
+                let octets = message.encode();
+                let domain = domain_of(&octets);
+                (octets.clone(), Command::SendMessage { connection, domain, message: octets })
             }
             Link::Hidden => return Err(no_link()),
         };

@@ -53,9 +53,10 @@ struct Request {
 
 impl Request {
     fn is_open_at(&self, at: Duration) -> bool {
-        at < self
-            .answered_at
-            .map_or(self.sent.at + REPEAT_TIME, |answered| answered + CROSSING_TIME)
+        match self.answered_at {
+            Some(answered) => at < answered + CROSSING_TIME,
+            None => at < self.sent.at + REPEAT_TIME,
+        }
     }
 }
 
@@ -115,10 +116,9 @@ impl Session<'_> {
             }
             Event::Answered { cell, name } => {
                 self.trace_radio(at, cell, Direction::Downlink, &name)?;
-                self.call_box
-                    .request
-                    .iter_mut()
-                    .for_each(|request| _ = request.answered_at.get_or_insert(at));
+                if let Some(request) = &mut self.call_box.request {
+                    request.answered_at.get_or_insert(at);
+                }
                 (self.air.last_traffic, self.air.last_sent) = (at, at);
                 self.call_box.answers.push_back(Report { name, cell, at });
             }
@@ -190,7 +190,8 @@ impl Session<'_> {
             .as_ref()
             .filter(|last| last.sent.name == report.name && last.sent.cell == report.cell);
         let is_repeat = last.is_some_and(|last| {
-            last.is_open_at(report.at) || last.interrupted && report.at < last.sent.at + REPEAT_TIME
+            last.is_open_at(report.at)
+                || (last.interrupted && report.at < last.sent.at + REPEAT_TIME)
         });
         // A handset that never stops must not keep the crossing time open.
         let answered_at =
@@ -208,9 +209,9 @@ impl Session<'_> {
         let registers =
             [LOCATION_UPDATE, &UplinkName::AttachRequest.to_string()].contains(&name.as_str());
         let site = self.cells.get(uplink.route.cell);
-        is_named
-            || registers
-                && site.is_ok_and(|site| self.subscriber.is_forbidden(site.broadcast.rai.lai))
+        let is_in_forbidden_area =
+            site.is_ok_and(|site| self.subscriber.is_forbidden(site.broadcast.rai.lai));
+        is_named || (registers && is_in_forbidden_area)
     }
 
     /// The rows that the SS has a part in. It is `None` for any other.
@@ -307,10 +308,9 @@ impl Session<'_> {
             }
             None => {
                 let now = self.clock.now();
-                self.call_box
-                    .request
-                    .iter_mut()
-                    .for_each(|request| request.answered_at = Some(now));
+                if let Some(request) = &mut self.call_box.request {
+                    request.answered_at = Some(now);
+                }
                 // What the preamble gave cannot excuse a request that a later reject has ruled out.
                 if self.rows.is_table {
                     self.call_box.doubt =
@@ -335,8 +335,10 @@ impl Session<'_> {
 
     /// The part of a row that such an SS does not show.
     pub(super) fn hidden_by_call_box(&self, act: &Act) -> Option<String> {
+        if !self.is_call_box() {
+            return None;
+        }
         let hidden = match act {
-            _ if !self.is_call_box() => return None,
             Act::Expect { what: Expected::Message { name, .. }, .. }
                 if !self.sees(&name.to_string()) =>
             {
@@ -367,15 +369,17 @@ impl Session<'_> {
         // The SS learns whose request it was only in the course of the procedure.
         self.wait_at_most(TURN_TIME, |_| false).await?;
         self.check_bench().await?;
+        if let Some(doubt) = &self.call_box.doubt {
+            return Ok(Some(doubt.clone()));
+        }
+        if self.script.mode != Mode::C && !self.sees(LOCATION_UPDATE) {
+            let doubt = "the SS does not show a location update, which can undo a reject";
+            return Ok(Some(doubt.to_owned()));
+        }
         let is_ours = self
             .call_box
             .identified
             .is_some_and(|(cell, at)| cell == uplink.route.cell && at >= uplink.at);
-        let hides_updates = self.script.mode != Mode::C && !self.sees(LOCATION_UPDATE);
-        Ok((self.call_box.doubt.clone())
-            .or(hides_updates.then(|| {
-                "the SS does not show a location update, which can undo a reject".to_owned()
-            }))
-            .or((!is_ours).then(|| "the SS did not name the test SIM as its sender".to_owned())))
+        Ok((!is_ours).then(|| "the SS did not name the test SIM as its sender".to_owned()))
     }
 }

@@ -64,9 +64,7 @@ impl Session<'_> {
                 }
                 checks.iter().try_for_each(|check| self.check(check, message))
             }
-            (Expected::PacketPageResponse, _) if is_bare_frame || uplink.content.is_errand() => {
-                Ok(())
-            }
+            (Expected::PacketPageResponse, _) if uplink.content.is_frame_or_errand() => Ok(()),
             (Expected::CellUpdate(FrameKind::Null), _) if uplink.content.is_null() => Ok(()),
             (Expected::CellUpdate(FrameKind::Null), _) if uplink.content.is_errand() => {
                 Err(Stop::inconclusive(format!(
@@ -89,9 +87,7 @@ impl Session<'_> {
     /// The frame just taken may have left before the accept arrived, with the real cell update still to come.
     async fn watch_for_null(&mut self) -> Flow<()> {
         self.wait_at_most(CROSSING_TIME, |session| !session.inbox.is_empty()).await?;
-        match self.inbox.pop_front_if(|uplink| {
-            matches!(uplink.content, Content::Frame(_)) || uplink.content.is_errand()
-        }) {
+        match self.inbox.pop_front_if(|uplink| uplink.content.is_frame_or_errand()) {
             Some(uplink) if uplink.content.is_null() => Err(self.unexpected(&uplink)),
             _ => Ok(()),
         }

@@ -61,7 +61,9 @@ impl Session<'_> {
         }
         self.release_unless_claimed(route).await?;
 
-        self.request.iter_mut().for_each(|request| request.interrupt());
+        if let Some(request) = &mut self.request {
+            request.interrupt();
+        }
         let cell = &self.cells.get(route.cell)?.name;
         match row.zip(symbol) {
             Some((row, symbol)) => drop(

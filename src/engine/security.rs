@@ -84,7 +84,9 @@ impl Session<'_> {
         };
         self.security.sqn = sqn;
         self.challenge(challenge.route, challenge.domain).await?;
-        self.security.challenge.iter_mut().for_each(|challenge| challenge.resynchronised = true);
+        if let Some(challenge) = &mut self.security.challenge {
+            challenge.resynchronised = true;
+        }
         Ok(())
     }
 

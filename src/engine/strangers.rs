@@ -25,18 +25,17 @@ impl Session<'_> {
 
     /// Makes sure that `uplink` is the test SIM's, by asking for the IMSI if need be.
     pub(super) async fn vet(&mut self, uplink: &Uplink) -> Flow<()> {
-        let is_ours = match () {
-            () if self.is_strangers(&uplink.content) => false,
-            () if self.is_known(uplink) => true,
-            () => self.ask_imsi(uplink).await?,
-        };
+        let is_ours = !self.is_strangers(&uplink.content)
+            && (self.is_known(uplink) || self.ask_imsi(uplink).await?);
         if !is_ours {
             return Err(self.stranger_on(uplink.route.cell)?);
         }
         match uplink.route.link {
             Link::Llc(tlli) => drop(self.subscriber.tllis.insert(tlli)),
             Link::Connection(_) | Link::Hidden => {
-                self.air.connection_of(uplink.route).into_iter().for_each(|open| open.vetted = true)
+                if let Some(open) = self.air.connection_of(uplink.route) {
+                    open.vetted = true;
+                }
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use gmmbench_api::{CellId, Observation, StepOutcome};
 use super::Session;
 use super::steps::Settled;
 use super::stop::{Flow, Stop};
-use super::uplink::{Content, Uplink};
+use super::uplink::Uplink;
 use super::user::Power;
 use crate::outcome::{Judgement, Verdict};
 use crate::procedure::{Act, Expected, Step, Within};
@@ -44,9 +44,7 @@ impl Session<'_> {
                 within,
             } if is_blind => {
                 self.give_time(within, cell).await?;
-                self.inbox.pop_front_if(|uplink| {
-                    matches!(uplink.content, Content::Frame(_)) || uplink.content.is_errand()
-                });
+                self.inbox.pop_front_if(|uplink| uplink.content.is_frame_or_errand());
                 Settled::unseen()
             }
             Act::MeasurePeriodicTimer if is_blind => Settled::unseen(),
@@ -80,6 +78,16 @@ impl Session<'_> {
         self.lack_in(cause).filter(|_| matches!(cause, Act::Page(_) | Act::Wait { .. }))
     }
 
+    /// What could not be observed of `row`. A silence rests on its stimulus too.
+    fn gap_in(&self, row: usize, act: &Act) -> Option<String> {
+        let own = self.hidden_by_call_box(act).or_else(|| self.lack_in(act));
+        if !matches!(act, Act::Silence { .. }) {
+            return own;
+        }
+        let gap = own.or_else(|| self.lack_before(row))?;
+        Some(format!("{gap}, so the silence is not proved"))
+    }
+
     /// Marks a row that ended without a violation as unseen, unless all that it rests on could be observed.
     pub(super) fn qualify(
         &mut self,
@@ -93,21 +101,18 @@ impl Session<'_> {
             return (outcome, seen);
         };
         let is_silence = matches!(act, Act::Silence { .. });
-        let gap = (self.hidden_by_call_box(act))
-            .or_else(|| self.lack_in(act))
-            .or_else(|| self.lack_before(row).filter(|_| is_silence))
-            .map(
-                |gap| if is_silence { format!("{gap}, so the silence is not proved") } else { gap },
-            );
-        let is_evidence = act.judges() || matches!(act, Act::Send(_)) && self.is_call_box();
+        let gap = self.gap_in(row, act);
+        let is_evidence = act.judges() || (matches!(act, Act::Send(_)) && self.is_call_box());
         if outcome == StepOutcome::Held && is_evidence && !(is_silence && gap.is_some()) {
             self.sight.held.push((number.clone(), seen.clone()));
         }
         let Some(gap) = gap else { return (outcome, seen) };
-        let seen = match () {
-            () if is_silence => format!("none was seen, but {gap}"),
-            () if seen.is_empty() => gap.clone(),
-            () => format!("{seen}, but {gap}"),
+        let seen = if is_silence {
+            format!("none was seen, but {gap}")
+        } else if seen.is_empty() {
+            gap.clone()
+        } else {
+            format!("{seen}, but {gap}")
         };
         self.sight.gaps.push((number.clone(), gap));
         (StepOutcome::Unseen, seen)
@@ -124,12 +129,12 @@ impl Session<'_> {
         else {
             return Ok(());
         };
-        let doubt = match () {
-            () if self.is_call_box() => {
-                self.doubt_about(first.filter(|_| !stop.by_absence)).await?
-            }
-            () if stop.by_absence => self.lack_in(&step.act).or_else(|| self.lack_before(row)),
-            () => None,
+        let doubt = if self.is_call_box() {
+            self.doubt_about(first.filter(|_| !stop.by_absence)).await?
+        } else if stop.by_absence {
+            self.lack_in(&step.act).or_else(|| self.lack_before(row))
+        } else {
+            None
         };
         doubt.map_or(Ok(()), |doubt| Err(stop.clone().excused(doubt)))
     }

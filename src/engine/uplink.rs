@@ -82,6 +82,11 @@ impl Content {
             || matches!(self.message(), Some(Message::ActivatePdpContextRequest(_)))
     }
 
+    /// What can serve as a cell update, or as the answer to a packet page.
+    pub fn is_frame_or_errand(&self) -> bool {
+        matches!(self, Self::Frame(_)) || self.is_errand()
+    }
+
     /// The subscriber identity that it carries.
     pub fn identity(&self) -> Option<MobileIdentity> {
         self.message().and_then(Self::identity_in)
