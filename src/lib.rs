@@ -2,7 +2,6 @@
 //!
 //! Data flows one way: files, a plan, the engine, a trace of timed events, then verdict, store and reports. The product's
 //! interface is its command line, so the library exports nothing else.
-#![allow(dead_code, unused_imports)]
 
 mod bench;
 mod campaign;

@@ -2,7 +2,6 @@
 
 mod adapter_address;
 mod built_in;
-mod by_hand;
 mod check;
 mod endpoint;
 mod examine;
@@ -13,6 +12,7 @@ mod lab;
 mod levels;
 mod lock;
 mod open;
+mod operate;
 mod operator;
 mod parts;
 mod site;
@@ -24,7 +24,6 @@ mod tests;
 
 pub use adapter_address::AdapterAddress;
 pub use built_in::DEFAULT_BENCH;
-pub use by_hand::{HandsetOperation, Operation};
 pub use check::check_file;
 pub use examine::{Abilities, Finding};
 pub use file::TOP_SPEED;
@@ -32,5 +31,6 @@ pub use file::TOP_SPEED;
 pub use lab::{Damage, LabDevice};
 pub use lab::{Equipment, LabSetup, WiredLab};
 pub use open::{Bench, BenchHandset};
+pub use operate::{HandsetOperation, Operation};
 pub use spec::{BenchSpec, Options};
 pub use stop::stop_signal;

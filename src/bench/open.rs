@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use gmmbench_api::{
-    BenchError, Clock, Handset, HandsetIdentity, Levels, Pics, SystemSimulator, TraceEntry, Tracer,
+    BenchError, Handset, HandsetIdentity, Levels, Pics, SystemSimulator, TraceEntry, Tracer,
 };
 use tokio::sync::mpsc::UnboundedReceiver;
 
@@ -26,7 +26,6 @@ pub struct Bench {
     /// The file or the SS says so. [`admit`](Self::admit) adds the handset's word.
     pub simulated: bool,
     pub speed: u32,
-    pub clock: Clock,
     pub tracer: Tracer,
     pub trace: UnboundedReceiver<TraceEntry>,
     pub ss: Arc<dyn SystemSimulator>,
@@ -91,7 +90,6 @@ impl BenchSpec {
             instruments,
             simulated: self.file.simulated || ss.simulated_speed.is_some(),
             speed: self.file.speed,
-            clock: parts.site.tracer.clock(),
             tracer: parts.site.tracer.clone(),
             trace,
             ss: ss.driver,

@@ -79,11 +79,15 @@ async fn power_down_ends_any_action_that_was_dropped_at_any_moment() {
             if action == Action::SwitchOn {
                 act(&*handset, Action::PowerDown).await;
             }
-            bench.clock.timeout(Duration::from_millis(millis), handset.perform(action)).await;
-            let start = bench.clock.now();
+            bench
+                .tracer
+                .clock()
+                .timeout(Duration::from_millis(millis), handset.perform(action))
+                .await;
+            let start = bench.tracer.clock().now();
             act(&*handset, Action::PowerDown).await;
             assert!(
-                bench.clock.now() - start < Duration::from_secs(20),
+                bench.tracer.clock().now() - start < Duration::from_secs(20),
                 "{action} after {millis} ms"
             );
             assert_eq!(bench.lab().handset_current(), 0.0);
@@ -98,9 +102,9 @@ async fn a_dead_handset_is_a_bench_error_and_can_be_revived() {
     bench.lab().kill_handset();
     assert!(handset.perform(Action::SwitchOff).await.unwrap_err().cause.contains("fell silent"));
     act(&*handset, Action::PowerDown).await;
-    let start = bench.clock.now();
+    let start = bench.tracer.clock().now();
     act(&*handset, Action::PowerDown).await;
-    assert!(bench.clock.now() - start < Duration::from_millis(200));
+    assert!(bench.tracer.clock().now() - start < Duration::from_millis(200));
     act(&*handset, Action::SwitchOn).await;
 }
 
@@ -238,7 +242,7 @@ async fn what_is_not_wired_falls_to_the_operator_or_to_nobody() {
     assert_eq!(too_early.cause, "no one confirmed \"Please remove the SIM with the handset on.\"");
     for (answer, is_done) in [("no", false), ("", true)] {
         let typing = async {
-            bench.clock.sleep(Duration::from_secs(10)).await;
+            bench.tracer.clock().sleep(Duration::from_secs(10)).await;
             keyboard.send(answer.to_owned()).unwrap();
         };
         assert_eq!(

@@ -8,6 +8,7 @@ use gmmbench_wire::{Direction, Fields, Message};
 use serde_json::Value;
 
 use super::Exit;
+use crate::report::json;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,7 +35,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     };
     let mut out = io::stdout().lock();
     if args.json {
-        writeln!(out, "{:#}", Value::Object(fields))?;
+        json::write(out, &Value::Object(fields))?;
     } else {
         writeln!(out, "{summary}\n")?;
         write_fields(&mut out, &fields, 0)?;

@@ -130,5 +130,5 @@ fn write_ports(out: &mut impl Write) -> io::Result<()> {
         "\nSerial ports of this machine{}",
         if ports.is_empty() { ": none" } else { "" }
     )?;
-    ports.iter().try_for_each(|port| writeln!(out, "  {port}"))
+    ports.iter().try_for_each(|port| writeln!(out, "  {}", plain(&port.to_string())))
 }

@@ -4,6 +4,7 @@ use anyhow::{Context, ensure};
 
 use super::Exit;
 use super::store::StoreArg;
+use crate::procedure::catalog;
 use crate::report::{Ladder, Stream};
 
 #[derive(clap::Args)]
@@ -68,9 +69,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 
 impl Args {
     fn selects(&self, procedure: &str, pass: usize) -> bool {
-        let within = |id: &String| {
-            procedure.strip_prefix(id).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
-        self.id.as_ref().is_none_or(within) && self.pass.is_none_or(|wanted| wanted == pass)
+        self.id.as_ref().is_none_or(|clause| catalog::is_in_clause(procedure, clause))
+            && self.pass.is_none_or(|wanted| wanted == pass)
     }
 }

@@ -21,7 +21,6 @@ pub use needs::Needs;
 pub use step::*;
 pub use symbols::{IdentitySymbol, PtmsiSymbol, RaiSymbol, TmsiSymbol};
 pub use words::*;
-pub use yaml::Mistake;
 
 /// One procedure file.
 #[derive(Debug, Clone)]

@@ -74,7 +74,6 @@ impl RunFolder {
             written.push(file);
         }
         written.iter().try_for_each(File::sync_data)?;
-        #[cfg(unix)]
         File::open(self.path())?.sync_all()?;
         Ok(files.map(|(name, _)| format!("{}/{}", self.relative, file_name(&name))))
     }

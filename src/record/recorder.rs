@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::PathBuf;
 
-use gmmbench_api::{Phase, TraceEntry, TraceEvent};
+use gmmbench_api::{Phase, TraceEntry};
 use jiff::Timestamp;
 use rusqlite::{Transaction, TransactionBehavior, params};
 use sha2::{Digest, Sha256};

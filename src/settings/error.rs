@@ -1,7 +1,9 @@
 //! A mistake in a user's file, and the name that was probably meant.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::path::PathBuf;
+
+use crate::text::plain;
 
 /// How much of a message is shown, since it may quote a line of any length.
 const LONGEST_MESSAGE: usize = 600;
@@ -28,22 +30,15 @@ impl FileError {
 
 impl fmt::Display for FileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_harmless(f, self.path.to_string_lossy().chars())?;
+        f.write_str(&plain(&self.path.to_string_lossy()))?;
         if let Some(line) = self.line {
             write!(f, ":{line}")?;
         }
         f.write_str(": ")?;
         let mut message = self.message.chars();
-        write_harmless(f, message.by_ref().take(LONGEST_MESSAGE))?;
+        f.write_str(&plain(&String::from_iter(message.by_ref().take(LONGEST_MESSAGE))))?;
         f.write_str(if message.next().is_some() { "..." } else { "" })
     }
-}
-
-/// Spells out control characters, which a terminal would obey.
-fn write_harmless(f: &mut fmt::Formatter<'_>, mut text: impl Iterator<Item = char>) -> fmt::Result {
-    text.try_for_each(|c| {
-        if c.is_control() { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }
-    })
 }
 
 /// The candidate that `word` is a likely slip for. Case and punctuation do not count.
@@ -97,5 +92,6 @@ mod tests {
     fn quoted_text_cannot_work_the_terminal() {
         let error = FileError::at("a.csv", 3, "`\u{1b}[2J` is no item");
         assert_eq!(error.to_string(), r"a.csv:3: `\u{1b}[2J` is no item");
+        assert_eq!(FileError::new("a\u{202e}b", "c").to_string(), r"a\u{202e}b: c");
     }
 }

@@ -45,7 +45,7 @@ fn cut_at_each_step(device: LabDevice, cause: &str) {
         for ((step, at), _) in starts {
             for damage in [Damage::Closed, Damage::Silent] {
                 on_bench(&spec, async |trial| {
-                    let (lab, clock) = (trial.bench.lab(), trial.bench.clock);
+                    let (lab, clock) = (trial.bench.lab(), trial.bench.tracer.clock());
                     let cut = async {
                         clock.sleep_until(at - Duration::from_millis(1)).await;
                         lab.cut(device, damage);
@@ -112,7 +112,7 @@ fn a_handset_that_dies_in_a_silence_does_not_pass() {
         |act| matches!(act, Act::Silence { .. }),
         |planned, step, at| {
             on_bench(&spec, async |trial| {
-                let (lab, clock) = (trial.bench.lab(), trial.bench.clock);
+                let (lab, clock) = (trial.bench.lab(), trial.bench.tracer.clock());
                 let kill = async {
                     clock.sleep_until(at + Duration::from_secs(1)).await;
                     lab.kill_handset();

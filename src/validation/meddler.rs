@@ -56,8 +56,11 @@ impl Meddling {
 
 impl Trial {
     pub(super) fn meddle(&mut self, meddling: Meddling) {
-        self.stage.ss =
-            Arc::new(Meddler { real: self.bench.ss.clone(), clock: self.bench.clock, meddling });
+        self.stage.ss = Arc::new(Meddler {
+            real: self.bench.ss.clone(),
+            clock: self.bench.tracer.clock(),
+            meddling,
+        });
     }
 }
 

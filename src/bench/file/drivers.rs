@@ -16,6 +16,8 @@ use crate::settings::{FileError, Table, Value};
 
 type Made = Result<Device, BenchError>;
 type LocalMaker = dyn Fn(&str, &Site) -> Made;
+/// Reads a driver's own keys. It is given the number of channels.
+type Reader = fn(Table<'_>, u16) -> Result<Maker, FileError>;
 
 /// Makes a driver, which opens nothing.
 pub enum Maker {
@@ -32,7 +34,7 @@ pub struct Driver {
     pub default_baud: Option<u32>,
     /// `None` where the driver must be told.
     pub default_channels: Option<u16>,
-    pub read: fn(Table<'_>, u16) -> Result<Maker, FileError>,
+    pub read: Reader,
 }
 
 const MODBUS_KEYS: &[&str] = &["unit", "write"];
@@ -70,8 +72,6 @@ pub const DRIVERS: &[(&str, Driver)] = &[
     ("operator", local(&["on", "off"], 1, operator)),
     ("operator-attenuator", local(&["max_db", "step_db"], 64, operator_attenuator)),
 ];
-
-type Reader = fn(Table<'_>, u16) -> Result<Maker, FileError>;
 
 const fn linked(
     keys: &'static [&'static str],
