@@ -4,10 +4,11 @@ use std::io::{BufRead, BufReader, Write};
 use std::process::Output;
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde_json::json;
 use serialport::{SerialPort, TTYPort};
 
 use crate::gmmbench;
+use crate::printed::{json, stderr};
 
 /// Runs `at` with a device that gives `answer` to `command`, and makes sure that nothing else was sent.
 fn converse(options: &[&str], command: &str, answer: &[u8]) -> Output {
@@ -31,17 +32,13 @@ fn converse(options: &[&str], command: &str, answer: &[u8]) -> Output {
     output
 }
 
-fn printed(output: &Output) -> Value {
-    serde_json::from_slice(&output.stdout).expect("one JSON value")
-}
-
 #[test]
 fn a_reply_is_told_from_the_reports_around_it() {
     let answer = b"AT+CREG?\r\r\n+CREG: 2\r\n\r\n+CREG: 0,1\r\n\r\nOK\r\n\r\nRING\r\n";
     let output = converse(&["--json", "--timeout", "60s"], "AT+CREG?", answer);
     let value = json!({ "creg": { "stat": 2 }, "n": 0, "stat": 1 });
     assert_eq!(
-        printed(&output),
+        json(&output),
         json!({ "final": "OK", "lines": ["+CREG: 0,1"], "urcs": ["+CREG: 2", "RING"], "value": value })
     );
     assert_eq!(output.status.code(), Some(0));
@@ -50,10 +47,7 @@ fn a_reply_is_told_from_the_reports_around_it() {
 #[test]
 fn silence_is_a_timeout() {
     let output = converse(&["--json", "--timeout", "300ms"], "AT+CGSN", b"\r\n0044");
-    assert_eq!(
-        printed(&output),
-        json!({ "final": "TIMEOUT", "lines": [], "urcs": [], "value": {} })
-    );
+    assert_eq!(json(&output), json!({ "final": "TIMEOUT", "lines": [], "urcs": [], "value": {} }));
     assert_eq!(output.status.code(), Some(3));
 }
 
@@ -86,6 +80,6 @@ fn a_missing_port_and_a_bad_command_are_explained() {
             .assert()
             .code(code)
             .stdout("");
-        assert!(String::from_utf8_lossy(&run.get_output().stderr).contains(message));
+        assert!(stderr(&run).contains(message));
     }
 }

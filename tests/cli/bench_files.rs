@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::gmmbench;
+use crate::printed::{stderr, stdout};
 
 #[test]
 fn check_accepts_every_shipped_file() {
@@ -16,7 +17,7 @@ fn check_accepts_every_shipped_file() {
     let files =
         entries.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("profiles"));
     let done = gmmbench(home.path()).arg("check").args(files).assert().success();
-    let report = String::from_utf8_lossy(&done.get_output().stdout).into_owned();
+    let report = stdout(&done);
     for line in
         ["virtual.toml: ok, bench file", "pics.toml: ok, PICS", "generic.toml: ok, handset profile"]
     {
@@ -58,9 +59,7 @@ fn a_slip_in_a_profile_gets_its_line_and_the_nearest_match() {
     ] {
         fs::write(home.path().join("own.toml"), format!("name = 'own'\n{text}")).unwrap();
         let done = gmmbench(home.path()).args(["check", "own.toml"]).assert().code(2);
-        let output = done.get_output();
-        let report =
-            String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+        let report = stdout(&done) + &stderr(&done);
         assert!(report.contains(words), "{report}");
     }
 }

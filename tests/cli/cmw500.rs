@@ -6,6 +6,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use crate::gmmbench;
+use crate::printed::{json, stderr, stdout};
 
 const SAMPLE: &str = include_str!("../../bench-configs/cmw500.toml");
 
@@ -21,7 +22,7 @@ fn run(arguments: &[&str]) -> Run {
     let output =
         command.args(["run", "--bench", "cmw500-simulated", "--json"]).args(arguments).output();
     let output = output.expect("the program runs");
-    let run: Value = serde_json::from_slice(&output.stdout).expect("JSON");
+    let run = json(&output);
     assert_eq!(run["simulated"], true);
     Run {
         home,
@@ -37,13 +38,20 @@ impl Run {
 
     fn output(&self, arguments: &[&str]) -> String {
         let output = gmmbench(self.home.path()).args(arguments).assert().success();
-        String::from_utf8_lossy(&output.get_output().stdout).into_owned()
+        stdout(&output)
     }
 }
 
 #[track_caller]
 fn assert_holds(value: &Value, words: &str) {
     assert!(value.to_string().contains(words), "no `{words}` in {value:#}");
+}
+
+#[test]
+fn a_pre_check_that_ran_to_its_end_is_not_retried() {
+    let run = run(&["44.2.10", "--retries", "2"]);
+    assert_holds(&run.of("44.2.10")["reason"], "ran to its end with no violation");
+    assert_eq!(run.of("44.2.10")["attempts"].as_array().map(Vec::len), Some(1));
 }
 
 #[test]
@@ -129,7 +137,7 @@ fn the_doctor_says_which_passes_are_pre_checks() {
     let home = tempfile::tempdir().unwrap();
     let said =
         gmmbench(home.path()).args(["doctor", "--bench", "cmw500-simulated"]).assert().success();
-    let said = String::from_utf8_lossy(&said.get_output().stdout);
+    let said = stdout(&said);
     assert_eq!(said.matches("pre-check").count(), 9, "{said}");
 }
 
@@ -166,7 +174,7 @@ fn the_sample_is_valid_and_each_mistake_in_it_has_a_remedy() {
         ("# [ss.gsm.log]", "log = { \"ATTACH REJECT\" = \" \" }", "mark this message and no other"),
     ] {
         let refusal = check(SAMPLE.replace(right, wrong)).code(2);
-        let said = String::from_utf8_lossy(&refusal.get_output().stderr);
+        let said = stderr(&refusal);
         assert!(said.contains(words), "{wrong}: {said}");
     }
 }

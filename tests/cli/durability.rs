@@ -10,7 +10,7 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
-use crate::gmmbench;
+use crate::{gmmbench, printed};
 
 const KILLS: usize = 50;
 
@@ -20,8 +20,7 @@ fn json(home: &Path, arguments: &[&str]) -> Value {
         .args(["--store", "store"])
         .output()
         .expect("the program starts");
-    serde_json::from_slice(&output.stdout)
-        .unwrap_or_else(|_| panic!("no JSON from {arguments:?}: {output:?}"))
+    printed::json(&output)
 }
 
 /// Procedure, pass, verdict and step of each result.

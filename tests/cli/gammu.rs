@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::lab::Lab;
+use crate::printed::stdout;
 
 const IMSI: &str = "001010123456063";
 
@@ -30,7 +31,7 @@ fn gammu_identifies_the_handset_once_the_rig_has_switched_it_on() {
     let mut gammu = assert_cmd::Command::new("gammu");
     gammu.env("LC_ALL", "C").arg("-c").arg(settings).arg("identify");
     let output = gammu.timeout(Duration::from_secs(120)).assert().success();
-    let printed = String::from_utf8_lossy(&output.get_output().stdout);
+    let printed = stdout(&output);
     for fact in ["Simulated handset", "001010000000008", IMSI] {
         assert!(printed.contains(fact), "no {fact:?} in\n{printed}");
     }

@@ -4,7 +4,8 @@
 use std::collections::BTreeSet;
 
 use crate::gmmbench;
-use crate::lab::{Lab, json, verdicts};
+use crate::lab::Lab;
+use crate::printed::{json, stderr, verdicts};
 
 const SUPPLIES: [&str; 3] = ["relay 1", "relay 4", "relay 7"];
 
@@ -85,7 +86,7 @@ fn resume_refuses_another_handset() {
     };
 
     lab.edit_bench(swap_names);
-    let message = String::from_utf8_lossy(&resume().code(2).get_output().stderr).into_owned();
+    let message = stderr(&resume().code(2));
     assert!(message.contains("the run is of the handset with IMEI"), "{message}");
     lab.edit_bench(swap_names);
     assert_eq!(verdicts(&json(resume().success().get_output())), ["pass"]);

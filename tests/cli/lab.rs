@@ -6,7 +6,6 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 
-use serde_json::Value;
 use tempfile::TempDir;
 
 const LOG: &str = "lab.log";
@@ -101,16 +100,6 @@ impl Lab {
 pub fn signal(process: &Child, name: &str) {
     let kill = format!("kill -{name} {}", process.id());
     assert!(Command::new("sh").args(["-c", &kill]).status().expect("a shell").success());
-}
-
-pub fn json(output: &std::process::Output) -> Value {
-    let log = String::from_utf8_lossy(&output.stderr);
-    serde_json::from_slice(&output.stdout).unwrap_or_else(|error| panic!("{error}: {log}"))
-}
-
-pub fn verdicts(run: &Value) -> Vec<&str> {
-    let results = run["results"].as_array().expect("results");
-    results.iter().map(|result| result["verdict"].as_str().expect("a verdict")).collect()
 }
 
 fn spawn(home: &Path, options: &[&str]) -> Child {

@@ -12,6 +12,7 @@ mod handsets;
 mod lab;
 mod operator;
 mod osmocom;
+mod printed;
 mod records;
 mod run;
 mod safety;

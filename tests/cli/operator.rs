@@ -9,7 +9,8 @@ use std::time::Duration;
 use serde_json::Value;
 use serialport::{SerialPort, TTYPort};
 
-use crate::lab::{Lab, json, verdicts};
+use crate::lab::Lab;
+use crate::printed::{json, verdicts};
 
 /// Returns the run and its prompts. `person` acts on each prompt, and gives what to type.
 fn attend(

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::gmmbench;
+use crate::{gmmbench, printed};
 
 fn stdout(home: &Path, arguments: &str, status: i32) -> String {
     let assert = gmmbench(home).args(arguments.split(' ')).assert().code(status);
-    String::from_utf8_lossy(&assert.get_output().stdout).into_owned()
+    printed::stdout(&assert)
 }
 
 fn json(home: &Path, arguments: &str, status: i32) -> Value {
@@ -18,7 +18,7 @@ fn json(home: &Path, arguments: &str, status: i32) -> Value {
 
 fn refusal(home: &Path, arguments: &str) -> String {
     let assert = gmmbench(home).args(arguments.split(' ')).assert().code(2).stdout("");
-    String::from_utf8_lossy(&assert.get_output().stderr).into_owned()
+    printed::stderr(&assert)
 }
 
 fn copy_folder(from: &Path, to: &Path) -> std::io::Result<()> {

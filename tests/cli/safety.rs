@@ -11,7 +11,8 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::gmmbench;
-use crate::lab::{Lab, json, signal, verdicts};
+use crate::lab::{Lab, signal};
+use crate::printed::{json, stderr, verdicts};
 
 /// The second waits 6 min for a periodic update, which leaves a test seconds in which to act.
 const PROCEDURES: &str = "44.2.2.1.9 44.2.3.3.3 44.2.10";
@@ -93,7 +94,7 @@ fn a_bench_is_held_until_its_run_is_killed_and_the_next_makes_it_safe_first() {
     let second = gmmbench(lab.home.path()).args(["run", "--bench", "lab/copy.toml"]).assert();
     first.kill().unwrap();
     first.wait().unwrap();
-    let refusal = String::from_utf8_lossy(&second.code(3).get_output().stderr).into_owned();
+    let refusal = stderr(&second.code(3));
     let holder = format!("copy.toml: it is in use: another gmmbench (process {})", first.id());
     assert!(refusal.contains(&holder), "{refusal}");
 

@@ -5,23 +5,15 @@ use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
 use std::process::Stdio;
 
-use assert_cmd::assert::Assert;
 use serde_json::Value;
 
-use crate::lab::{Lab, json, verdicts};
+use crate::lab::Lab;
+use crate::printed::{json, stderr, stdout, verdicts};
 
 const SPEED: [&str; 2] = ["--speed", "200"];
 
 fn start(options: &str) -> Lab {
     Lab::start(&Vec::from_iter(SPEED.into_iter().chain(options.split_whitespace())))
-}
-
-fn stdout(done: &Assert) -> String {
-    String::from_utf8_lossy(&done.get_output().stdout).into_owned()
-}
-
-fn stderr(done: &Assert) -> String {
-    String::from_utf8_lossy(&done.get_output().stderr).into_owned()
 }
 
 /// Every pass starts from an unpowered handset, after the start that read its identity.

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::lab::{LIMIT, Lab, PythonAdapter, json_of};
 use super::proxy::{Passage, Proxy};
 use crate::gmmbench;
+use crate::printed::stderr;
 
 const CELL_ON: &str = r#""command":"cell_on""#;
 
@@ -107,7 +108,7 @@ fn an_adapter_that_is_not_there_or_badly_named_is_said_so() {
         (&[&address, "--isolation", "none"], 2, "shielded"),
     ] {
         let ran = gmmbench(home.path()).arg("check-adapter").args(arguments).assert().code(status);
-        let said = String::from_utf8_lossy(&ran.get_output().stderr);
+        let said = stderr(&ran);
         assert!(said.contains(words), "{said}");
     }
 }
@@ -125,7 +126,7 @@ fn an_adapter_that_a_run_is_using_is_left_alone() {
         let run = scope.spawn(|| lab.run(&proxy.address, &["44.2.10"]));
         greetings.recv_timeout(LIMIT).unwrap();
         let refused = gmmbench(lab.home()).args(["check-adapter", &proxy.address]).assert().code(3);
-        assert!(String::from_utf8_lossy(&refused.get_output().stderr).contains("it is in use"));
+        assert!(stderr(&refused).contains("it is in use"));
         drop(hold);
         assert_eq!(run.join().unwrap().0, 0);
     });

@@ -9,6 +9,8 @@ use std::time::Duration;
 
 use serde_json::Value;
 
+use crate::printed::json;
+
 pub const LIMIT: Duration = Duration::from_secs(300);
 
 pub struct Lab {
@@ -73,7 +75,5 @@ impl Drop for PythonAdapter {
 
 pub fn json_of(command: &mut assert_cmd::Command) -> (i32, Value) {
     let output = command.arg("--json").timeout(LIMIT).output().expect("the program to run");
-    let json = serde_json::from_slice(&output.stdout);
-    let json = json.unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)));
-    (output.status.code().expect("an exit status"), json)
+    (output.status.code().expect("an exit status"), json(&output))
 }

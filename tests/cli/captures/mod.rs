@@ -12,6 +12,7 @@ use pcap_file::pcapng::{Block, PcapNgReader};
 use serde_json::Value;
 
 use crate::gmmbench;
+use crate::printed::json;
 
 /// Lawful handsets that between them send the optional messages and elements.
 const VARIANTS: [&str; 4] = ["1", "2", "3", "4"];
@@ -92,7 +93,7 @@ fn check_run(variant: Option<&str>) -> BTreeSet<String> {
     let home = tempfile::tempdir().expect("a scratch folder");
     let options = variant.into_iter().flat_map(|number| ["--sim-variant", number]);
     let run = gmmbench(home.path()).args(["run", "--json"]).args(options).assert().success();
-    let run: Value = serde_json::from_slice(&run.get_output().stdout).expect("JSON");
+    let run = json(run.get_output());
     let results = run["results"].as_array().expect("results").iter();
     let passed = Vec::from_iter(results.filter(|result| result["verdict"] == "pass"));
     assert!(passed.len() >= 10, "{run}");
