@@ -1,6 +1,6 @@
 //! Codes a stated set of features as the two capability elements.
 
-use super::grammar::{self, NamedValues, holds};
+use super::grammar::{self, holds};
 use super::radio_grammar::{
     A5, ADDITIONAL, CONTENT, LENGTH_BITS, MULTISLOT, POWER_CLASSES, TYPE_BITS,
 };
@@ -95,7 +95,7 @@ impl Features {
             Release::Rel15 => "dual_connectivity_with_nr",
         };
         let mut bits = BitWriter::default();
-        grammar::write(network::CONTENT, &NamedValues(values), last, &mut bits);
+        grammar::write(network::CONTENT, &values, last, &mut bits);
         MsNetworkCapability(bits.finish())
     }
 
@@ -130,7 +130,7 @@ impl Features {
     ) {
         let mut values = self.band_values(power_class);
         if coding != BandCoding::Full {
-            values.0.retain(|(name, _)| !holds(A5, name) && !holds(MULTISLOT, name));
+            values.retain(|(name, _)| !holds(A5, name) && !holds(MULTISLOT, name));
         }
         let last = match self.release {
             Release::R97 => "sm_value",
@@ -161,7 +161,7 @@ impl Features {
         bits.write_with_length(LENGTH_BITS, list);
     }
 
-    fn band_values(&self, power_class: u8) -> NamedValues {
+    fn band_values(&self, power_class: u8) -> Vec<(&'static str, u8)> {
         let mut values = self.radio_values.clone();
         values.extend([
             ("power_class", power_class),
@@ -176,7 +176,7 @@ impl Features {
         ]);
         values.extend(self.egprs_multislot_class.map(|class| ("egprs_multislot_class", class)));
         values.extend(self.psk8_power_class.map(|class| ("psk8_power_class", class)));
-        NamedValues(values)
+        values
     }
 
     fn revision(&self) -> u8 {

@@ -2,7 +2,7 @@
 
 use super::Features;
 use super::grammar::Item::{self, Field};
-use super::grammar::{NamedValues, Reading};
+use super::grammar::{Grammar, NamedValues, Reading};
 use crate::codec::{BitReader, Shown, Value};
 use crate::{Fields, Problem};
 
@@ -40,6 +40,12 @@ pub(super) const CONTENT: &[Item] = &[
     Field("dual_connectivity_with_nr", 1),
 ];
 
+const GRAMMAR: &Grammar = &Grammar::new(CONTENT);
+const REVISION: usize = GRAMMAR.place_of("revision");
+const GEA_1: usize = GRAMMAR.place_of("gea1");
+/// The others follow it in order.
+const GEA_2: usize = GRAMMAR.place_of("gea2");
+
 /// The value part of the element. The default is that of [`Features::default`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MsNetworkCapability(pub Vec<u8>);
@@ -60,9 +66,11 @@ impl MsNetworkCapability {
     /// Any octets can be read: an earlier release just sends fewer.
     pub fn decode(&self) -> NetworkCapability {
         let values =
-            Reading::of(CONTENT, &mut BitReader::new(&self.0), &NamedValues::default()).values;
-        let gea = (1..=7).filter(|number| values.get(&format!("gea{number}")) == Some(1)).collect();
-        NetworkCapability { gea, revision: values.get("revision"), values }
+            Reading::after(&NamedValues::none_of(GRAMMAR), &mut BitReader::new(&self.0)).values;
+        let algorithms = (1..=7).zip([GEA_1].into_iter().chain(GEA_2..));
+        let available = algorithms.filter(|&(_, place)| values.places[place] == Some(1));
+        let gea = available.map(|(number, _)| number).collect();
+        NetworkCapability { gea, revision: values.places[REVISION], values }
     }
 }
 

@@ -3,11 +3,13 @@
 use serde_json::json;
 
 use super::Features;
-use super::grammar::{NamedValues, Reading, holds};
+use super::grammar::{Grammar, Item, NamedValues, Reading};
 use super::radio_grammar::{ADDITIONAL, CONTENT, LENGTH_BITS, POWER_CLASSES, TYPE_BITS};
 use crate::codec::{BitReader, Shown, Value};
 use crate::element::code_points;
 use crate::{DecodeError, Fields, Problem};
+
+const GRAMMAR: &Grammar = &Grammar::new(CONTENT);
 
 code_points! {
     /// A frequency band, as the radio access capability names it.
@@ -65,7 +67,7 @@ impl MsRadioAccessCapability {
         let bits = &mut BitReader::new(&self.0);
         let mut bands = Vec::new();
         // The last access capabilities struct, which later entries may refer to.
-        let mut previous = NamedValues::default();
+        let mut previous = NamedValues::none_of(GRAMMAR);
         loop {
             let offset = bits.position() / 8;
             let error = |text| {
@@ -79,8 +81,8 @@ impl MsRadioAccessCapability {
             let (technology, mut content) =
                 next_entry(bits).ok_or_else(|| error("runs past the end of the element"))?;
             if technology != ADDITIONAL {
-                let reading = Reading::of(CONTENT, &mut content, &previous);
-                previous.clone_from(&reading.values);
+                let reading = Reading::after(&previous, &mut content);
+                previous = reading.values;
                 bands.push(BandCapability::new(technology, reading));
             } else if bands.is_empty() {
                 return Err(error("lists additional access technologies before any band"));
@@ -107,29 +109,31 @@ fn next_entry<'a>(bits: &mut BitReader<'a>) -> Option<(u8, BitReader<'a>)> {
 
 fn additional_band(bits: &mut BitReader<'_>, previous: &NamedValues) -> Option<BandCapability> {
     let technology = bits.read(TYPE_BITS)?;
-    let mut reading = Reading::of(POWER_CLASSES, bits, previous);
-    if reading.coded.0.len() < POWER_CLASSES.len() {
-        return None;
+    let mut reading = Reading { coded: NamedValues::none_of(GRAMMAR), values: *previous };
+    for item in POWER_CLASSES {
+        if let Item::Field(name, width) = item {
+            reading.set(GRAMMAR.place_of(name), bits.read(*width)?);
+        }
     }
-    reading.values.0.extend(previous.iter().filter(|(name, _)| !holds(POWER_CLASSES, name)));
     Some(BandCapability::new(technology, reading))
 }
 
 impl BandCapability {
     fn new(technology: u8, Reading { coded, values }: Reading) -> Self {
-        let class = |name| {
-            values
-                .get(name)
-                .map(|class| actual_class(class, values.get("high_multislot_capability")))
-        };
+        macro_rules! field {
+            ($name:literal) => {
+                values.places[const { GRAMMAR.place_of($name) }]
+            };
+        }
+        let class = |coded| actual_class(coded, field!("high_multislot_capability"));
         Self {
             band: technology.into(),
-            power_class: values.get("power_class"),
-            psk8_power_class: values.get("psk8_power_class").filter(|class| *class != 0),
-            gprs_multislot_class: class("gprs_multislot_class"),
-            egprs_multislot_class: class("egprs_multislot_class"),
-            revision: values.get("revision"),
-            darp: values.get("darp"),
+            power_class: field!("power_class"),
+            psk8_power_class: field!("psk8_power_class").filter(|class| *class != 0),
+            gprs_multislot_class: field!("gprs_multislot_class").map(class),
+            egprs_multislot_class: field!("egprs_multislot_class").map(class),
+            revision: field!("revision"),
+            darp: field!("darp"),
             values,
             coded,
         }

@@ -28,11 +28,10 @@ impl<'a> BitReader<'a> {
 
     /// A number of up to 8 bits.
     pub(crate) fn read(&mut self, width: usize) -> Option<u8> {
-        let bits = self.take(width)?;
-        Some(
-            (bits.position..bits.end)
-                .fold(0, |value, at| value << 1 | self.octets[at / 8] >> (7 - at % 8) & 1),
-        )
+        let at = self.take(width)?.position;
+        let octet = |index| self.octets.get(index).copied().unwrap_or(0);
+        let window = u32::from(octet(at / 8)) << 8 | u32::from(octet(at / 8 + 1));
+        Some((window >> (16 - at % 8 - width) & ((1 << width) - 1)) as u8)
     }
 
     pub(crate) fn flag(&mut self) -> Option<bool> {
