@@ -26,7 +26,7 @@ impl Session<'_> {
             self.camping.found_on(uplink.route.cell);
         }
         if uplink.domain == Domain::Ps {
-            self.subscriber.route = Some(uplink.route);
+            (self.subscriber.route, self.subscriber.routed_at) = (Some(uplink.route), uplink.at);
         }
         if self.serve_retransmission(&uplink).await? {
             return Ok(());

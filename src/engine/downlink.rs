@@ -27,9 +27,11 @@ const PAGE_TIME: Duration = Duration::from_secs(20);
 impl Session<'_> {
     pub(super) async fn send_row(&mut self, downlink: &Downlink, cell: CellId) -> Flow<Settled> {
         if self.packet_route(cell)?.connection().is_none() {
-            // A handset in mode B hears no LLC frame while it has an RR connection, nor just after.
+            // A handset in mode B hears no LLC frame while it has an RR connection, nor just after. A frame of its
+            // own shows that it is back.
             self.await_idle_handset().await?;
-            self.wait_for(|session| session.air.last_release + RETURN_TO_IDLE, |_| false).await?;
+            let is_back = |session: &Self| session.subscriber.routed_at > session.air.last_release;
+            self.wait_for(|session| session.air.last_release + RETURN_TO_IDLE, is_back).await?;
             if downlink.is_reject() && !self.air.connections.is_empty() {
                 return Err(Stop::inconclusive(
                     "the handset had an RR connection, so it could not have heard the reject",

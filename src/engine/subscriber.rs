@@ -1,6 +1,7 @@
 //! What the network knows of the handset's registration.
 
 use std::collections::HashSet;
+use std::time::Duration;
 
 use gmmbench_wire::{GmmCause, Lai, Tlli};
 
@@ -11,6 +12,8 @@ use crate::procedure::{Downlink, NetworkDetachKind};
 pub struct Subscriber {
     /// The way of its last packet uplink.
     pub route: Option<Route>,
+    /// When that uplink came.
+    pub routed_at: Duration,
     /// The TLLIs that have been shown to be the test SIM's.
     pub tllis: HashSet<Tlli>,
     /// The location areas that this pass has put on one of its forbidden lists.
