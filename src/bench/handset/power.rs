@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use gmmbench_api::{Action, BenchError, Outcome, PicsFlag};
 use gmmbench_rig::Role;
+use tokio::sync::oneshot;
 
 use super::{POWER_LINES, WiredHandset, lock};
 
@@ -117,7 +118,7 @@ impl WiredHandset {
     async fn shut_down(&self) -> Result<Outcome, BenchError> {
         let key = self.stop_key();
         if self.modem.supports(Action::SwitchOff) && !(key.is_some() && self.modem.is_busy()) {
-            match self.modem.perform(Action::SwitchOff).await? {
+            match self.watching_current(self.modem.perform(Action::SwitchOff)).await? {
                 Outcome::Done => return self.confirm_by_current().await,
                 refused if key.is_none() => return Ok(refused),
                 Outcome::Refused(_) => {}
@@ -127,8 +128,29 @@ impl WiredHandset {
             Some(hold) => self.rig.press_key(hold).await?,
             None => self.ask(Action::SwitchOff).await?,
         }
-        self.modem.wait_until_off().await?;
+        self.watching_current(self.modem.wait_until_off()).await?;
         self.confirm_by_current().await
+    }
+
+    /// Spares a handset that has no last words the rest of its time limit, where the supply can show that it is off.
+    async fn watching_current<T>(&self, going_off: impl Future<Output = T>) -> T {
+        let (ongoing, mut ended) = oneshot::channel::<()>();
+        let going_off = async {
+            let _ongoing = ongoing;
+            going_off.await
+        };
+        // A reading is never cut short. If one fails, the confirmation that follows asks again.
+        let watch = async {
+            while let Ok(Some(is_off)) = self.rig.current_shows_off().await {
+                if is_off {
+                    self.modem.draws_no_current();
+                }
+                if self.tracer.clock().timeout(CURRENT_POLL, &mut ended).await.is_some() {
+                    break;
+                }
+            }
+        };
+        tokio::join!(going_off, watch).0
     }
 
     async fn confirm_by_current(&self) -> Result<Outcome, BenchError> {

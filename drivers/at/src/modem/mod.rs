@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use gmmbench_api::{BenchError, Clock, Connector, HandsetIdentity, Mode, Rat, Tracer};
+use tokio::sync::Notify;
 
 use crate::command::Command;
 use crate::parse;
@@ -33,6 +34,7 @@ pub struct Modem {
     clock: Clock,
     profiles: Profiles,
     pin: Option<Pin>,
+    no_current: Notify,
     state: Mutex<State>,
 }
 
@@ -73,6 +75,7 @@ impl Modem {
             tracer,
             profiles,
             pin,
+            no_current: Notify::new(),
             state: Mutex::new(state),
         }
     }

@@ -82,7 +82,8 @@ impl Modem {
     }
 
     /// Waits until a handset whose key was pressed is off. Silence alone does not end the wait, since a device may be
-    /// silent while it still detaches: that takes its last words, the loss of its port, or the profile's whole limit.
+    /// silent while it still detaches: that takes its last words, the loss of its port, the end of its current, or the
+    /// profile's whole limit.
     pub async fn wait_until_off(&self) -> Result<(), BenchError> {
         let mut before = self.port.signs();
         if let Some(session) = self.state().session.take() {
@@ -90,6 +91,11 @@ impl Modem {
             before.port_losses = session.signs.port_losses;
         }
         self.wait_until_off_since(&before).await
+    }
+
+    /// Tells a wait for the handset to go off, if there is one now, that it draws no current. That counts as its last words.
+    pub fn draws_no_current(&self) {
+        self.no_current.notify_waiters();
     }
 
     /// Tells the driver that the handset has lost power. Any pending command is dropped.
@@ -115,7 +121,14 @@ impl Modem {
         let last_words = self
             .port
             .wait_for(|signs| signs.power_down.is_some() || signs.port_losses > before.port_losses);
-        if self.clock.timeout(self.limits().switch_off, last_words).await.is_some() {
+        let sign = async {
+            tokio::select! {
+                biased;
+                () = last_words => {}
+                () = self.no_current.notified() => {}
+            }
+        };
+        if self.clock.timeout(self.limits().switch_off, sign).await.is_some() {
             self.clock.sleep(AFTER_LAST_WORDS).await;
         }
         // The handset has had its time, so whatever still holds the port will get no answer.

@@ -51,6 +51,27 @@ async fn off_must_be_off_and_stay_off() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn the_end_of_its_current_cuts_the_wait_short_but_not_the_check() {
+    for goes_off in [true, false] {
+        let device = Device::new("Telit", "GM862");
+        let (modem, start) = (device.started().await, Instant::now());
+        device.once("AT#SHDN", if goes_off { vec![say(OK), Step::GoOff] } else { vec![say(OK)] });
+        // It is not kept for a later wait.
+        modem.draws_no_current();
+        let supply = async {
+            sleep(seconds(4)).await;
+            modem.draws_no_current();
+        };
+        let (outcome, ()) = tokio::join!(modem.perform(Action::SwitchOff), supply);
+        if goes_off {
+            assert_eq!((outcome, start.elapsed().as_secs()), (Ok(Outcome::Done), 7));
+        } else {
+            assert_fails(outcome, "still answers");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn the_key_ends_a_pending_command_too() {
     let device = Device::simulated();
     let (modem, start) = (device.started().await, Instant::now());
