@@ -16,32 +16,68 @@ pub(super) enum Item {
     Obsolete(usize),
 }
 
-/// Room for the fields of the longest grammar. One that outgrows it does not compile.
+/// Room for the longest grammar. One that outgrows it does not compile.
 const MOST_FIELDS: usize = 96;
+const MOST_MOVES: usize = 128;
 
-/// Items, and the names of their fields in the order of the standard.
+/// Items laid out flat for reading, with the names of their fields in the order of the standard.
 pub(super) struct Grammar {
-    items: &'static [Item],
     names: [&'static str; MOST_FIELDS],
+    field_count: usize,
+    moves: [Move; MOST_MOVES],
+    move_count: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Move {
+    Field {
+        place: usize,
+        width: usize,
+    },
+    /// The flag before the fields in the places `from..to`. Without them, reading goes on at the move `next`.
+    Group {
+        from: usize,
+        to: usize,
+        next: usize,
+        inherits: bool,
+    },
+    Obsolete {
+        width: usize,
+    },
 }
 
 impl Grammar {
-    pub(super) const fn new(items: &'static [Item]) -> Self {
-        let mut grammar = Self { items, names: [""; MOST_FIELDS] };
-        grammar.list(items, 0);
+    pub(super) const fn new(items: &[Item]) -> Self {
+        let (names, moves) = ([""; MOST_FIELDS], [Move::Obsolete { width: 0 }; MOST_MOVES]);
+        let mut grammar = Self { names, field_count: 0, moves, move_count: 0 };
+        grammar.lay_out(items);
         grammar
     }
 
-    const fn list(&mut self, mut items: &[Item], mut place: usize) -> usize {
+    const fn lay_out(&mut self, mut items: &[Item]) {
         while let [item, rest @ ..] = items {
-            match item {
-                Item::Field(name, _) => (self.names[place], place) = (name, place + 1),
-                Item::Optional(group) | Item::SameOr(group) => place = self.list(group, place),
-                Item::Obsolete(_) => {}
-            }
+            let (at, place) = (self.move_count, self.field_count);
+            self.move_count += 1;
+            self.moves[at] = match *item {
+                Item::Field(name, width) => {
+                    self.names[place] = name;
+                    self.field_count += 1;
+                    Move::Field { place, width }
+                }
+                Item::Optional(group) | Item::SameOr(group) => {
+                    self.lay_out(group);
+                    let inherits = matches!(item, Item::SameOr(_));
+                    Move::Group {
+                        from: place,
+                        to: self.field_count,
+                        next: self.move_count,
+                        inherits,
+                    }
+                }
+                Item::Obsolete(width) => Move::Obsolete { width },
+            };
             items = rest;
         }
-        place
     }
 
     /// `name` must be one of the fields. In a constant, a wrong one does not compile.
@@ -105,10 +141,11 @@ pub(super) struct Reading {
 
 impl Reading {
     /// Reads, by the grammar of `previous`, as far as the bits go: an earlier release just ends sooner.
-    pub(super) fn after(previous: &NamedValues, bits: &mut BitReader<'_>) -> Self {
+    #[inline]
+    pub(super) fn after(previous: &NamedValues, bits: BitReader<'_>) -> Self {
         let none = NamedValues::none_of(previous.grammar);
         let mut reading = Self { coded: none, values: none };
-        reading.read(previous.grammar.items, 0, bits, previous);
+        reading.read(bits, previous);
         reading
     }
 
@@ -116,51 +153,32 @@ impl Reading {
         (self.coded.places[place], self.values.places[place]) = (Some(value), Some(value));
     }
 
-    /// Takes the place of the first field of `items`, and gives the place after their last.
-    fn read(
-        &mut self,
-        items: &[Item],
-        mut place: usize,
-        bits: &mut BitReader<'_>,
-        previous: &NamedValues,
-    ) -> Option<usize> {
-        for item in items {
-            match item {
-                Item::Field(_, width) => {
-                    self.set(place, bits.read(*width)?);
-                    place += 1;
-                }
-                Item::Optional(group) | Item::SameOr(group) => {
-                    if bits.flag()? {
-                        place = self.read(group, place, bits, previous)?;
-                        continue;
+    fn read(&mut self, mut bits: BitReader<'_>, previous: &NamedValues) -> Option<()> {
+        let moves = &previous.grammar.moves[..previous.grammar.move_count];
+        let mut at = 0;
+        loop {
+            let current = moves.get(at)?;
+            at += 1;
+            match *current {
+                Move::Field { place, width } => self.set(place, bits.read(width)?),
+                Move::Group { from, to, next, inherits } => {
+                    if !bits.flag()? {
+                        if inherits {
+                            self.values.places[from..to]
+                                .copy_from_slice(&previous.places[from..to]);
+                        }
+                        at = next;
                     }
-                    let end = place + count_fields(group);
-                    if matches!(item, Item::SameOr(_)) {
-                        self.values.places[place..end]
-                            .copy_from_slice(&previous.places[place..end]);
-                    }
-                    place = end;
                 }
-                Item::Obsolete(width) => {
+                Move::Obsolete { width } => {
                     if bits.flag()? {
-                        let length = bits.read(*width)?;
+                        let length = bits.read(width)?;
                         bits.take(length.into())?;
                     }
                 }
             }
         }
-        Some(place)
     }
-}
-
-fn count_fields(items: &[Item]) -> usize {
-    let count = |item: &Item| match item {
-        Item::Field(..) => 1,
-        Item::Optional(group) | Item::SameOr(group) => count_fields(group),
-        Item::Obsolete(_) => 0,
-    };
-    items.iter().map(count).sum()
 }
 
 /// Whether `name` is one of the fields of `items`.

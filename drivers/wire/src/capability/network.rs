@@ -65,8 +65,7 @@ pub struct NetworkCapability {
 impl MsNetworkCapability {
     /// Any octets can be read: an earlier release just sends fewer.
     pub fn decode(&self) -> NetworkCapability {
-        let values =
-            Reading::after(&NamedValues::none_of(GRAMMAR), &mut BitReader::new(&self.0)).values;
+        let values = Reading::after(&NamedValues::none_of(GRAMMAR), BitReader::new(&self.0)).values;
         let algorithms = (1..=7).zip([GEA_1].into_iter().chain(GEA_2..));
         let available = algorithms.filter(|&(_, place)| values.places[place] == Some(1));
         let gea = available.map(|(number, _)| number).collect();

@@ -81,7 +81,7 @@ impl MsRadioAccessCapability {
             let (technology, mut content) =
                 next_entry(bits).ok_or_else(|| error("runs past the end of the element"))?;
             if technology != ADDITIONAL {
-                let reading = Reading::after(&previous, &mut content);
+                let reading = Reading::after(&previous, content);
                 previous = reading.values;
                 bands.push(BandCapability::new(technology, reading));
             } else if bands.is_empty() {

@@ -17,6 +17,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Splits off the next `count` bits, if there are so many.
+    #[inline]
     pub(crate) fn take(&mut self, count: usize) -> Option<Self> {
         let taken =
             Self { octets: self.octets, position: self.position, end: self.position + count };
@@ -27,13 +28,19 @@ impl<'a> BitReader<'a> {
     }
 
     /// A number of up to 8 bits.
+    #[inline]
     pub(crate) fn read(&mut self, width: usize) -> Option<u8> {
         let at = self.take(width)?.position;
-        let octet = |index| self.octets.get(index).copied().unwrap_or(0);
-        let window = u32::from(octet(at / 8)) << 8 | u32::from(octet(at / 8 + 1));
+        let octet = |index| u32::from(self.octets.get(index).copied().unwrap_or(0));
+        // Most fields are flags.
+        if width == 1 {
+            return Some((octet(at / 8) >> (7 - at % 8) & 1) as u8);
+        }
+        let window = octet(at / 8) << 8 | octet(at / 8 + 1);
         Some((window >> (16 - at % 8 - width) & ((1 << width) - 1)) as u8)
     }
 
+    #[inline]
     pub(crate) fn flag(&mut self) -> Option<bool> {
         self.read(1).map(|bit| bit == 1)
     }
