@@ -140,10 +140,12 @@ impl Body<'_> {
         };
         let rows = self.steps.list(|row| Ok(context.read_step(row)))?;
         let all_read = rows.iter().all(Result::is_ok);
-        let steps: Vec<Step> = rows
+        let mut steps: Vec<Step> = rows
             .into_iter()
             .filter_map(|row| row.map_err(|bad| mistakes.insert(bad)).ok())
             .collect();
+        // It has the room of the larger rows, and is kept for the whole run.
+        steps.shrink_to_fit();
 
         let script = Script {
             mode,

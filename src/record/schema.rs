@@ -67,7 +67,10 @@ fn connect(folder: &Path, flags: OpenFlags) -> Result<Connection, Fault> {
     let flags = flags | OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let database = Connection::open_with_flags(folder.join(FILE), flags)?;
     database.busy_timeout(PATIENCE)?;
-    database.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")?;
+    // A run does not read its traces back, so a cache of 256 KiB does as well as one that they fill.
+    database.execute_batch(
+        "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -256",
+    )?;
     Ok(database)
 }
 
