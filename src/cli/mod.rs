@@ -9,6 +9,7 @@ mod doctor;
 mod history;
 mod init;
 mod list;
+mod manuals;
 mod report;
 mod results;
 mod resume;
@@ -73,6 +74,9 @@ enum Command {
     Decode(decode::Args),
     /// Send one AT command to a device, with no set-up
     At(at::Args),
+    /// Write the man pages and shell completions, for a package
+    #[command(hide = true)]
+    Manuals(manuals::Args),
 }
 
 /// The exit statuses that scripts rely on.
@@ -126,6 +130,7 @@ fn dispatch(command: Command) -> anyhow::Result<Exit> {
         Command::Report(args) => report::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Trace(args) => trace::run(&args),
+        Command::Manuals(args) => manuals::run(&args),
     }
 }
 
