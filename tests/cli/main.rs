@@ -10,6 +10,7 @@ mod durability;
 mod gammu;
 mod handsets;
 mod lab;
+mod manual;
 mod operator;
 mod osmocom;
 mod printed;
