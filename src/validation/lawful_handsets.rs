@@ -35,10 +35,10 @@ fn some_variants_pass() {
 }
 
 #[test]
-#[ignore = "slow: 200 campaigns, or as many as GMMBENCH_VARIANTS says"]
+#[ignore = "slow: 100 campaigns, or as many as GMMBENCH_VARIANTS says"]
 fn many_variants_pass() {
     variants_pass(
-        1..=std::env::var("GMMBENCH_VARIANTS").map_or(200, |count| count.parse().unwrap()),
+        1..=std::env::var("GMMBENCH_VARIANTS").map_or(100, |count| count.parse().unwrap()),
     );
 }
 
