@@ -17,6 +17,8 @@ use super::stop::Flow;
 use super::uplink::{Content, Link, Route, Uplink, domain_of};
 use crate::procedure::RrcStep;
 
+pub const FRAME_LOST: &str = "a downlink frame did not reach the handset";
+
 pub struct Air {
     pub events: Events,
     pub connections: BTreeMap<ConnectionId, Connection>,
@@ -24,6 +26,8 @@ pub struct Air {
     next_nu: u16,
     /// When an access attempt came that no message has accounted for since.
     pub unexplained_access: Option<Duration>,
+    /// The SS has given up on a frame, and the handset has sent nothing for the steps since.
+    pub frame_lost: bool,
     /// The RRC steps since the last stimulus.
     pub rrc_steps: VecDeque<(RrcStep, CellId)>,
     /// The page that is waiting to go out.
@@ -68,6 +72,7 @@ impl Air {
             connections: BTreeMap::new(),
             next_nu: 0,
             unexplained_access: None,
+            frame_lost: false,
             rrc_steps: VecDeque::new(),
             unsent_page: None,
             last_traffic: Duration::ZERO,
@@ -182,6 +187,10 @@ impl Session<'_> {
             Event::IntegrityStarted { cell, connection, domain } => {
                 self.air.open(connection, cell).protected.insert(domain);
                 self.trace_radio(at, cell, Direction::Uplink, "SECURITY MODE COMPLETE")?;
+            }
+            Event::Undelivered { cell } => {
+                self.air.frame_lost = true;
+                self.trace_radio(at, cell, Downlink, FRAME_LOST)?;
             }
             Event::PageSent { cell, domain, identity } => {
                 self.take_page(at, cell, domain, identity)?

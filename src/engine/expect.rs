@@ -47,6 +47,7 @@ impl Session<'_> {
             return Err(self.unexpected(&uplink).expecting(format!("{what} on cell {named}")));
         }
         self.judge(what, &uplink).await?;
+        self.air.frame_lost = false;
         let seen = self.describe(&uplink);
         self.rows.matched(uplink);
         Ok(Settled::held(&seen))

@@ -83,6 +83,7 @@ impl Session<'_> {
         let holds_signature = showed_signature || stage.pics.release >= KEEPS_SIGNATURE;
         self.subscriber.signature_in_doubt = !holds_signature || !self.inbox.is_empty();
         self.inbox.clear();
+        self.air.frame_lost = false;
 
         for cell in &script.cells {
             self.set_cell(&cell.name, cell.starts).await?;

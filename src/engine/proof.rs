@@ -3,6 +3,7 @@
 use gmmbench_api::StepOutcome;
 
 use super::Session;
+use super::air::FRAME_LOST;
 use super::stop::{Flow, Stop};
 use super::user::Power;
 use crate::outcome::Verdict;
@@ -65,6 +66,9 @@ impl Session<'_> {
             self.await_free_port().await?;
             if self.user.power == Power::On {
                 self.ask_status().await?;
+            }
+            if self.air.frame_lost {
+                return Err(stop.clone().excused(FRAME_LOST.to_owned()));
             }
             self.rule_out_the_unseen(&stop, first).await
         };

@@ -6,6 +6,7 @@ use gmmbench_api::CellId;
 use gmmbench_wire::{Message, ServiceType};
 
 use super::Session;
+use super::air::FRAME_LOST;
 use super::downlink::ACCESS_TIME;
 use super::expect::never_expires;
 use super::steps::Settled;
@@ -46,6 +47,11 @@ impl Session<'_> {
                 )),
                 false => self.unexpected(uplink),
             });
+        }
+        if self.air.frame_lost {
+            return Err(Stop::inconclusive(format!(
+                "{FRAME_LOST}, so its silence shows nothing. Check the radio path"
+            )));
         }
         if !explained {
             return Err(Stop::inconclusive(

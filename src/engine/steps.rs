@@ -16,7 +16,7 @@ use crate::outcome::Judgement;
 use crate::procedure::{Act, Downlink, Step};
 
 /// The time that a message is given to reach the handset before its cell is changed.
-const DELIVERY_TIME: Duration = Duration::from_secs(2);
+const DELIVERY_TIME: Duration = Duration::from_secs(4);
 
 /// The rows being run, and how far they have got.
 #[derive(Default)]

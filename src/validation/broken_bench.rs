@@ -166,3 +166,25 @@ fn an_access_attempt_from_nowhere_spoils_a_silence() {
     });
     assert_blames_the_bench(&played.judgement, "access attempt", "step 13");
 }
+
+#[test]
+fn a_reject_that_the_ss_could_not_deliver_neither_fails_nor_passes() {
+    let spec = bench_without(&[]);
+    let planned = first_pass(&spec, "44.2.1.1.5.3.2");
+    let sent = Played::baseline(&spec, &planned).start_of("4");
+    let report = Meddling::injecting(
+        sent + Duration::from_secs(8),
+        Event::Undelivered { cell: gmmbench_api::CellId(1) },
+    );
+    // The handset repeats its request if the reject was lost, and keeps silent if only the acknowledgement was.
+    let lost = Meddling::swallowing(move |at, command| {
+        at >= sent && matches!(command, Command::SendLlc { .. })
+    });
+    for meddling in [Meddling { inject: report.inject.clone(), ..lost }, report] {
+        let played = on_bench(&spec, async |trial| {
+            trial.meddle(meddling);
+            trial.play(&planned).await
+        });
+        assert_blames_the_bench(&played.judgement, "did not reach the handset", "step 5");
+    }
+}

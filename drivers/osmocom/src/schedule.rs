@@ -50,6 +50,8 @@ pub struct Page {
 pub enum Due {
     Frame(Frame),
     Page(Page),
+    /// Word that a frame has been given up.
+    Undelivered,
 }
 
 struct Delivery {
@@ -119,6 +121,13 @@ impl Schedule {
     }
 
     pub fn next_due(&mut self, now: Instant) -> Option<Due> {
+        if let Some(lost) = self.unacknowledged.take_if(|sent| now >= sent.since + DELIVERY_TIME) {
+            tracing::debug!(tlli = %lost.frame.tlli, lost.attempts, "a downlink frame was not acknowledged");
+            if lost.attempts >= DELIVERY_ATTEMPTS {
+                return Some(Due::Undelivered);
+            }
+            self.frames.push_front(lost);
+        }
         self.next_frame(now).map(Due::Frame).or_else(|| self.next_page(now).map(Due::Page))
     }
 
@@ -128,12 +137,6 @@ impl Schedule {
     }
 
     fn next_frame(&mut self, now: Instant) -> Option<Frame> {
-        if let Some(lost) = self.unacknowledged.take_if(|sent| now >= sent.since + DELIVERY_TIME) {
-            tracing::debug!(tlli = %lost.frame.tlli, lost.attempts, "a downlink frame was not acknowledged");
-            if lost.attempts < DELIVERY_ATTEMPTS {
-                self.frames.push_front(lost);
-            }
-        }
         let due = self.frames_from.min(self.frames.front()?.since + LONGEST_FRAME_HOLD);
         if now < due || self.unacknowledged.is_some() {
             return None;
@@ -196,8 +199,10 @@ mod tests {
     }
 
     #[test]
-    fn a_frame_that_nobody_acknowledges_goes_twice_more() {
-        assert_eq!(run(1, 0, |_| None), [0, 2500, 5000].map(|ms| (ms, Due::Frame(frame()))));
+    fn a_frame_that_nobody_acknowledges_goes_twice_more_and_is_then_reported() {
+        let due = run(1, 0, |_| None);
+        assert_eq!(due[..3], [0, 2500, 5000].map(|ms| (ms, Due::Frame(frame()))));
+        assert_eq!(due[3..], [(7500, Due::Undelivered)]);
     }
 
     #[test]

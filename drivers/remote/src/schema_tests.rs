@@ -33,6 +33,7 @@ const MORE_LINES: &str = r#"
 < {"event":"integrity_started","cell":1,"connection":1,"domain":"ps"}
 < {"event":"seen","cell":1,"name":"ATTACH REQUEST"}
 < {"event":"answered","cell":1,"name":"ATTACH REJECT"}
+< {"event":"undelivered","cell":1}
 < {"event":"identified","cell":1,"is_test_sim":true}
 < {"event":"failed","error":"it is too hot","remedy":"Let it cool."}
 "#;

@@ -41,6 +41,8 @@ pub enum Event {
         #[serde(with = "hex")]
         message: Vec<u8>,
     },
+    /// GSM: the SS has given up on an LLC frame that the handset never acknowledged.
+    Undelivered { cell: CellId },
     /// A page went on the air.
     PageSent { cell: CellId, domain: Domain, identity: Tmsi },
     /// UMTS: the handset completed the security mode procedure.

@@ -226,6 +226,7 @@ impl Server {
                         .send_gb(&gb::downlink(frame.tlli, frame.imsi.as_ref(), &frame.octets))
                         .await?;
                 }
+                Due::Undelivered => self.events.send(Event::Undelivered { cell: self.cell }),
                 Due::Page(Page { domain: Domain::Ps, identity, imsi }) => {
                     self.links.send_gb(&gb::page(&imsi, identity)).await?;
                 }
