@@ -2,7 +2,9 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::{Duration, Instant};
 
 /// The folder `runs/ID` of a store.
@@ -73,10 +75,21 @@ impl RunFolder {
             file.write_all(content)?;
             written.push(file);
         }
-        written.iter().try_for_each(File::sync_data)?;
-        File::open(self.path())?.sync_all()?;
+        written.push(File::open(self.path())?);
+        sync_together(&written)?;
         Ok(files.map(|(name, _)| format!("{}/{}", self.relative, file_name(&name))))
     }
+}
+
+/// Side by side, so that the file system can serve them all with one wait for the disk.
+fn sync_together(files: &[File]) -> io::Result<()> {
+    thread::scope(|scope| {
+        let start = |file| thread::Builder::new().spawn_scoped(scope, move || File::sync_all(file));
+        let syncs = files.iter().map(start).collect::<io::Result<Vec<_>>>()?;
+        syncs
+            .into_iter()
+            .try_for_each(|sync| sync.join().unwrap_or_else(|panic| resume_unwind(panic)))
+    })
 }
 
 /// `text` as one harmless part of a path. A procedure's id comes from a user's file.
@@ -95,7 +108,7 @@ pub fn lock_within(file: &File, limit: Duration) -> io::Result<bool> {
             Err(TryLockError::Error(error)) => return Err(error),
             Err(TryLockError::WouldBlock) if start.elapsed() >= limit => return Ok(false),
             // The system's own wait for a lock has no limit.
-            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(5)),
+            Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(5)),
         }
     }
 }

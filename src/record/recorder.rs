@@ -150,6 +150,23 @@ impl Recorder {
         })
     }
 
+    fn insert_attempt(&self, position: usize) -> rusqlite::Result<u32> {
+        let transaction = self.store.write()?;
+        transaction.execute(
+            "UPDATE runs SET ended = NULL, stop_reason = NULL WHERE number = ?1",
+            [self.number],
+        )?;
+        let number = transaction.query_row(
+            "INSERT INTO attempts (run, position, attempt, program, started)
+             SELECT ?1, ?2, count(*) + 1, ?3, ?4 FROM attempts WHERE run = ?1 AND position = ?2
+             RETURNING attempt",
+            params![self.number, position as u32, PROGRAM, stamp(Timestamp::now())],
+            |row| row.get(0),
+        )?;
+        transaction.commit()?;
+        Ok(number)
+    }
+
     fn end_pass(&mut self, judgement: &Judgement, finished: bool) -> Result<(), StoreError> {
         // If the commit fails, the journal is all that is left of the pass. A failure here would recur there.
         let _ = self.flush();
@@ -273,19 +290,11 @@ impl Observer for Recorder {
 
     fn pass_started(&mut self, position: usize) -> Result<(), StoreError> {
         self.current = Some(within(&self.store.folder, || {
-            let transaction = self.store.write()?;
-            transaction.execute(
-                "UPDATE runs SET ended = NULL, stop_reason = NULL WHERE number = ?1",
-                [self.number],
-            )?;
-            let number = transaction.query_row(
-                "INSERT INTO attempts (run, position, attempt, program, started)
-                 SELECT ?1, ?2, count(*) + 1, ?3, ?4 FROM attempts WHERE run = ?1 AND position = ?2
-                 RETURNING attempt",
-                params![self.number, position as u32, PROGRAM, stamp(Timestamp::now())],
-                |row| row.get(0),
-            )?;
-            transaction.commit()?;
+            // Like the journal, this need only outlast a kill. It reaches the disk with the verdict.
+            self.store.database.pragma_update(None, "synchronous", "NORMAL")?;
+            let number = self.insert_attempt(position);
+            self.store.database.pragma_update(None, "synchronous", "FULL")?;
+            let number = number?;
             let journal = File::create(self.folder.journal(position, number))?;
             Ok(OpenAttempt {
                 position,
