@@ -5,12 +5,12 @@ import os
 import pty
 import select
 import socket
+import struct
 import subprocess
-import threading
 import time
 import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -18,7 +18,9 @@ from common import PROGRAM, Figure
 
 ANSWERS = 2000
 WINDOW_SECONDS = 30
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 60
+# Linux's number, which Python does not name.
+SO_TIMESTAMPNS = 35
 
 ATTACH = ["expect: ATTACH REQUEST", "send: ATTACH ACCEPT, result: GPRS, rai: RAI-1"]
 # The protocol discriminator and message type, after three octets of LLC header.
@@ -56,20 +58,21 @@ def lab(folder: Path, speed: int) -> Iterator[Path]:
 def running(procedure: Path, bench_file: Path) -> Iterator[int]:
     """Gives the process id of a run that draws on a terminal. The run must pass."""
     screen, terminal = pty.openpty()
-
-    def drain() -> None:
-        with suppress(OSError), open(screen, "rb", buffering=0) as output:
-            while output.read(4096):
-                pass
-
-    threading.Thread(target=drain, daemon=True).start()
+    # It ends, with an error, when the run closes the terminal.
+    reader = subprocess.Popen(
+        ["cat"], stdin=screen, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    os.close(screen)
     store = procedure.with_name("store")
-    with subprocess.Popen(
-        [PROGRAM, "run", procedure, "--bench", bench_file, "--store", store],
-        stdout=terminal,
-        stderr=terminal,
-        env={**os.environ, "TERM": "xterm"},
-    ) as process:
+    with (
+        reader,
+        subprocess.Popen(
+            [PROGRAM, "run", procedure, "--bench", bench_file, "--store", store],
+            stdout=terminal,
+            stderr=terminal,
+            env={**os.environ, "TERM": "xterm"},
+        ) as process,
+    ):
         os.close(terminal)
         try:
             yield process.pid
@@ -79,19 +82,24 @@ def running(procedure: Path, bench_file: Path) -> Iterator[int]:
             process.terminate()
 
 
-def relay(bench: socket.socket, ss: socket.socket) -> list[tuple[float, bytes]]:
+def relay(bench: socket.socket, ss: socket.socket) -> list[tuple[int, bytes]]:
     """Passes lines both ways until one side closes, and gives each with its time.
 
-    A line for the bench is timed before it is sent, and one from it after it is read.
+    A line for the bench is timed before it is sent. The kernel times one from the bench
+    as it arrives, which leaves out how long this process takes to wake.
     """
-    lines: list[tuple[float, bytes]] = []
+    lines: list[tuple[int, bytes]] = []
     begun = {bench: b"", ss: b""}
     for end in (bench, ss):
         end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    bench.setsockopt(socket.SOL_SOCKET, SO_TIMESTAMPNS, 1)
     while ready := select.select([bench, ss], [], [], PATIENCE_SECONDS)[0]:
         for source in ready:
-            data = source.recv(65536)
-            now = time.perf_counter()
+            data, stamps, _, _ = source.recvmsg(65536, socket.CMSG_SPACE(16))
+            now = time.time_ns()
+            for _, _, stamp in stamps:
+                seconds, nanoseconds = struct.unpack("ll", stamp)
+                now = seconds * 10**9 + nanoseconds
             if not data:
                 return lines
             (ss if source is bench else bench).sendall(data)
@@ -117,12 +125,12 @@ def answer_time(folder: Path) -> list[Figure]:
         ):
             lines = relay(bench, ss)
 
-    def times(message: str) -> list[float]:
+    def times(message: str) -> list[int]:
         frames = ((at, json.loads(line).get("frame", "")) for at, line in lines)
         return [at for at, frame in frames if frame[6:10] == message]
 
     pairs = zip(times(ATTACH_REQUEST), times(ATTACH_ACCEPT), strict=True)
-    delays = [(answered - asked) * 1e3 for asked, answered in pairs]
+    delays = [(answered - asked) / 1e6 for asked, answered in pairs]
     p99 = quantiles(delays, n=100)[98]
     return [
         Figure(
@@ -153,7 +161,9 @@ def await_fixed_wait(store: Path) -> None:
 
 
 def waiting_load(folder: Path) -> list[Figure]:
-    procedure = write_procedure(folder, [f"silence: {WINDOW_SECONDS + 2} s"])
+    procedure = write_procedure(
+        folder, [f"silence: {WINDOW_SECONDS + 2} s, forbid: LLC frame"]
+    )
     with lab(folder, 1) as bench_file, running(procedure, bench_file) as pid:
         await_fixed_wait(folder / "store")
         before = cpu_seconds(pid)
