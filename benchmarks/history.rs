@@ -17,15 +17,10 @@ fn main() -> Result<()> {
     println!("{:>9}  {:>9}  {:>12}  {:>12}", "results", "listed", "table", "--json");
     for wanted in [100_000, 1_000_000] {
         let store = tempfile::tempdir()?;
-        ensure!(
-            gmmbench(store.path(), &["run"]).output()?.status.success(),
-            "the run did not pass"
-        );
+        ensure!(gmmbench(store.path(), &["run"]).output()?.status.success(), "the run did not pass");
         let results = fill(store.path(), wanted)?;
-        let (table, json) =
-            (["history", "000000000000007"], ["history", "000000000000007", "--json"]);
-        let listed: Vec<serde_json::Value> =
-            serde_json::from_slice(&gmmbench(store.path(), &json).output()?.stdout)?;
+        let (table, json) = (["history", "000000000000007"], ["history", "000000000000007", "--json"]);
+        let listed: Vec<serde_json::Value> = serde_json::from_slice(&gmmbench(store.path(), &json).output()?.stdout)?;
         let (table, json) = (median_ms(store.path(), &table)?, median_ms(store.path(), &json)?);
         println!("{results:>9}  {:>9}  {table:>9.1} ms  {json:>9.1} ms", listed.len());
     }
@@ -41,8 +36,7 @@ fn gmmbench(store: &Path, arguments: &[&str]) -> Command {
 /// Copies the store's one run until it holds at least `wanted` results, and says how many it holds.
 fn fill(store: &Path, wanted: u32) -> Result<u32> {
     let database = Connection::open(store.join("gmmbench.sqlite"))?;
-    let count =
-        || database.query_row("SELECT count(*) FROM attempts", [], |row| row.get::<_, u32>(0));
+    let count = || database.query_row("SELECT count(*) FROM attempts", [], |row| row.get::<_, u32>(0));
     let handsets = wanted.div_ceil(count()? * RUNS_PER_HANDSET);
     database.execute_batch(&format!(
         "BEGIN;
@@ -66,10 +60,7 @@ fn median_ms(store: &Path, arguments: &[&str]) -> Result<f64> {
     let mut samples = Vec::new();
     for _ in 0..SAMPLES {
         let start = Instant::now();
-        ensure!(
-            gmmbench(store, arguments).stdout(Stdio::null()).status()?.success(),
-            "history failed"
-        );
+        ensure!(gmmbench(store, arguments).stdout(Stdio::null()).status()?.success(), "history failed");
         samples.push(start.elapsed());
     }
     samples.sort();

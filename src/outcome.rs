@@ -61,15 +61,7 @@ impl Judgement {
     /// The result of a pass that reached no step.
     pub fn without_steps(verdict: Verdict, reason: impl Into<String>) -> Self {
         let reason = reason.into();
-        Self {
-            verdict,
-            step: None,
-            reason,
-            expected: None,
-            seen: None,
-            seconds: 0.0,
-            remarks: Vec::new(),
-        }
+        Self { verdict, step: None, reason, expected: None, seen: None, seconds: 0.0, remarks: Vec::new() }
     }
 
     /// Whether the steps began, and none of them ended the pass.

@@ -28,9 +28,7 @@ impl FromStr for AdapterAddress {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Endpoint::host_and_port(text)
-            .map(Self)
-            .ok_or("give a host and a port, as in 127.0.0.1:4730")
+        Endpoint::host_and_port(text).map(Self).ok_or("give a host and a port, as in 127.0.0.1:4730")
     }
 }
 

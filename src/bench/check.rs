@@ -13,9 +13,7 @@ const PROFILE_KEYS: [&str; 6] = ["name", "match", "commands", "limits", "key", "
 
 /// Tells the kind of file by its keys, checks it and the files that it names, and returns the kind in words.
 pub fn check_file(path: &Path) -> Result<&'static str, FileError> {
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-        || is_toml(path)
-    {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) || is_toml(path) {
         let text = read_text(path)?;
         let file = TomlFile::parse(path, &text)?;
         let has_any = |keys: &[&str]| keys.iter().any(|key| file.root().get(key).is_some());

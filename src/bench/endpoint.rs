@@ -35,7 +35,9 @@ impl Endpoint {
             }
             (None, Some(address), None) => Self::tcp(address),
             (None, Some(_), Some(baud)) => Err(baud.error("`baud` goes with `port`, not with `address`: remove it")),
-            (Some(port), Some(_), _) => Err(port.error("give `port` for a serial port or `address` for TCP, but not both")),
+            (Some(port), Some(_), _) => {
+                Err(port.error("give `port` for a serial port or `address` for TCP, but not both"))
+            }
             (None, None, _) => Err(table.error(
                 "it is not said where this device is: add port = \"/dev/ttyUSB0\" or address = \"device.example:502\"",
             )),
@@ -58,14 +60,12 @@ impl Endpoint {
         if let Some(name) = text.strip_prefix(PIPE) {
             return Ok(Self::Pipe(name.to_owned()));
         }
-        Self::host_and_port(text)
-            .ok_or_else(|| value.must_be("a host and a port, as in \"device.example:502\""))
+        Self::host_and_port(text).ok_or_else(|| value.must_be("a host and a port, as in \"device.example:502\""))
     }
 
     pub fn host_and_port(text: &str) -> Option<Self> {
         let is_host = |host: &str| {
-            let is_name = !host.is_empty()
-                && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
+            let is_name = !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
             is_name || host.starts_with('[') && host.ends_with(']') && ip_address(host).is_some()
         };
         let (host, port) = text.rsplit_once(':').filter(|(host, _)| is_host(host))?;
@@ -75,9 +75,8 @@ impl Endpoint {
 
     /// The host, unless it is this machine's loopback.
     pub fn other_host(&self) -> Option<&str> {
-        let is_loopback = |host: &str| {
-            host == "localhost" || ip_address(host).is_some_and(|address| address.is_loopback())
-        };
+        let is_loopback =
+            |host: &str| host == "localhost" || ip_address(host).is_some_and(|address| address.is_loopback());
         match self {
             Self::Tcp { host, .. } if !is_loopback(host) => Some(host),
             _ => None,
@@ -87,13 +86,11 @@ impl Endpoint {
     /// The names by which another bench file could mean the same device.
     pub fn device_names(&self) -> Vec<String> {
         match self {
-            Self::Serial { port: PortAddress::Path(path), .. } => {
-                [absolute(path), path.canonicalize()]
-                    .into_iter()
-                    .flatten()
-                    .map(|path| path.display().to_string())
-                    .collect()
-            }
+            Self::Serial { port: PortAddress::Path(path), .. } => [absolute(path), path.canonicalize()]
+                .into_iter()
+                .flatten()
+                .map(|path| path.display().to_string())
+                .collect(),
             Self::Tcp { host, port } if host == "localhost" => vec![format!("127.0.0.1:{port}")],
             _ => vec![self.to_string()],
         }
@@ -103,9 +100,8 @@ impl Endpoint {
     /// and a link elsewhere can lead there.
     pub fn may_appear(&self) -> bool {
         let Self::Serial { port: PortAddress::Path(path), .. } = self else { return true };
-        let is_hot_plugged = path.starts_with("/dev")
-            && !path.starts_with("/dev/pts")
-            && path.parent().is_some_and(Path::is_dir);
+        let is_hot_plugged =
+            path.starts_with("/dev") && !path.starts_with("/dev/pts") && path.parent().is_some_and(Path::is_dir);
         is_hot_plugged || path.starts_with("/dev/serial") || path.is_symlink()
     }
 

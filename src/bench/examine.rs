@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use gmmbench_api::{
-    Action, BenchError, Handset, HandsetIdentity, Levels, Outcome, Performer, SystemSimulator,
-    Tracer,
-};
+use gmmbench_api::{Action, BenchError, Handset, HandsetIdentity, Levels, Outcome, Performer, SystemSimulator, Tracer};
 
 use super::BenchSpec;
 use super::file::HandsetSpec;
@@ -77,13 +74,8 @@ impl Examination<'_> {
         self.note("SS", ss.as_ref().map(describe_ss).map_err(BenchError::clone));
         let ss = ss.ok();
         let transmits = ss.as_ref().is_none_or(|ss| ss.simulated_speed.is_none());
-        let isolation = if transmits {
-            "stated in the bench file"
-        } else {
-            "not needed, as the SS is a simulation"
-        };
-        let is_isolated = self
-            .note("isolation", spec.require_isolation(transmits).map(|()| isolation.to_owned()));
+        let isolation = if transmits { "stated in the bench file" } else { "not needed, as the SS is a simulation" };
+        let is_isolated = self.note("isolation", spec.require_isolation(transmits).map(|()| isolation.to_owned()));
 
         let mut instruments_answer = true;
         for (name, instrument) in parts.instruments.iter() {
@@ -91,10 +83,7 @@ impl Examination<'_> {
         }
         // Otherwise it would only repeat an instrument's failure.
         if instruments_answer {
-            self.note(
-                "safe state",
-                safe.map(|()| "attenuators at maximum, power lines off".to_owned()),
-            );
+            self.note("safe state", safe.map(|()| "attenuators at maximum, power lines off".to_owned()));
         }
         for (index, radio) in spec.file.radios.iter().enumerate() {
             let (lowest, highest) = radio.range().into_inner();
@@ -119,28 +108,16 @@ impl Examination<'_> {
                 handsets.push(BenchHandset::new(handset_spec, handset.clone()));
             }
         }
-        Some(Abilities {
-            tracer: parts.site.tracer.clone(),
-            ss: ss?.driver,
-            levels: parts.levels.clone(),
-            handsets,
-        })
+        Some(Abilities { tracer: parts.site.tracer.clone(), ss: ss?.driver, levels: parts.levels.clone(), handsets })
     }
 
-    async fn try_handset(
-        &self,
-        spec: &HandsetSpec,
-        handset: &WiredHandset,
-    ) -> Result<String, BenchError> {
+    async fn try_handset(&self, spec: &HandsetSpec, handset: &WiredHandset) -> Result<String, BenchError> {
         let found = self.meet(spec, handset).await;
         // One that the bench could not start again is left as it is.
-        let rested =
-            match (handset.performer(Action::SwitchOn), handset.performer(Action::PowerDown)) {
-                (Performer::Bench, Performer::Bench) => {
-                    handset.perform(Action::PowerDown).await.map(drop)
-                }
-                _ => handset.make_safe().await,
-            };
+        let rested = match (handset.performer(Action::SwitchOn), handset.performer(Action::PowerDown)) {
+            (Performer::Bench, Performer::Bench) => handset.perform(Action::PowerDown).await.map(drop),
+            _ => handset.make_safe().await,
+        };
         found.and_then(|found| rested.map(|()| found))
     }
 
@@ -150,14 +127,8 @@ impl Examination<'_> {
         require_real_time(self.spec.file.speed, &identity)?;
         let fault = |cause: String, remedy| Err(BenchError::new(&handset.name, cause, remedy));
         if identity.imsi.as_ref().is_some_and(|imsi| *imsi != spec.pixit.imsi) {
-            let cause = format!(
-                "its SIM is not the test SIM {}, so it would get no service",
-                spec.pixit.imsi
-            );
-            return fault(
-                cause,
-                "Put the test SIM in, or state its `imsi` and keys in the bench file.",
-            );
+            let cause = format!("its SIM is not the test SIM {}, so it would get no service", spec.pixit.imsi);
+            return fault(cause, "Put the test SIM in, or state its `imsi` and keys in the bench file.");
         }
         if handset.performer(Action::SwitchOn) == Performer::Bench
             && handset.performer(Action::SwitchOff) == Performer::Bench
@@ -174,10 +145,7 @@ impl Examination<'_> {
             items => format!(" (unverified: {items})"),
         };
         let HandsetIdentity { maker, model, firmware, imei, .. } = identity;
-        Ok(format!(
-            "{maker} {model}, firmware {firmware}, IMEI {imei}, profile {}{unverified}",
-            profile.name
-        ))
+        Ok(format!("{maker} {model}, firmware {firmware}, IMEI {imei}, profile {}{unverified}", profile.name))
     }
 }
 

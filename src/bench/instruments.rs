@@ -24,9 +24,7 @@ impl Instruments {
     /// Opens nothing.
     pub fn new(specs: &[InstrumentSpec], site: &Site) -> Result<Self, BenchError> {
         let mut links = Vec::new();
-        let make = |spec: &InstrumentSpec| {
-            Ok((spec.name.clone(), spec.recipe.make(&spec.name, site, &mut links)?))
-        };
+        let make = |spec: &InstrumentSpec| Ok((spec.name.clone(), spec.recipe.make(&spec.name, site, &mut links)?));
         specs.iter().map(make).collect::<Result<_, _>>().map(Self)
     }
 
@@ -42,26 +40,20 @@ impl Instruments {
     }
 
     pub fn attenuator(&self, channel: Channel) -> Arc<dyn Attenuator> {
-        let Device::Attenuator(attenuator) = &self.0[channel.instrument].1 else {
-            unreachable!("{KIND_IS_CHECKED}")
-        };
+        let Device::Attenuator(attenuator) = &self.0[channel.instrument].1 else { unreachable!("{KIND_IS_CHECKED}") };
         attenuator.clone()
     }
 
     pub fn wiring(&self, spec: &WiringSpec) -> Wiring {
         let line = |channel: Channel| {
-            let Device::Outputs(outputs) = &self.0[channel.instrument].1 else {
-                unreachable!("{KIND_IS_CHECKED}")
-            };
+            let Device::Outputs(outputs) = &self.0[channel.instrument].1 else { unreachable!("{KIND_IS_CHECKED}") };
             let line = Line::new(outputs.clone(), channel.number);
             if channel.inverted { line.inverted() } else { line }
         };
         let lines = |channels: &Vec<Channel>| channels.iter().copied().map(line).collect();
         let mut wiring = Wiring::default();
         wiring.source = spec.source.as_ref().map(|spec| {
-            let Device::Supply(supply) = &self.0[spec.output.instrument].1 else {
-                unreachable!("{KIND_IS_CHECKED}")
-            };
+            let Device::Supply(supply) = &self.0[spec.output.instrument].1 else { unreachable!("{KIND_IS_CHECKED}") };
             let source = Source::new(supply.clone(), spec.output.number, spec.volts, spec.amps);
             spec.off_below_amps.into_iter().fold(source, Source::with_off_below)
         });

@@ -28,16 +28,10 @@ struct RadioPath {
 
 impl RadioLevels {
     /// `ss` is filled once the SS has been reached.
-    pub fn new(
-        radios: &[RadioSpec],
-        instruments: &Instruments,
-        ss: Arc<OnceLock<Arc<dyn SystemSimulator>>>,
-    ) -> Self {
+    pub fn new(radios: &[RadioSpec], instruments: &Instruments, ss: Arc<OnceLock<Arc<dyn SystemSimulator>>>) -> Self {
         let path = |&spec: &RadioSpec| {
             let attenuator = match spec.control {
-                Control::Attenuator(channel) => {
-                    Some((instruments.attenuator(channel), channel.number))
-                }
+                Control::Attenuator(channel) => Some((instruments.attenuator(channel), channel.number)),
                 Control::Ss | Control::Nothing => None,
             };
             RadioPath { spec, attenuator, setting_db: Mutex::default() }
@@ -48,9 +42,7 @@ impl RadioLevels {
     /// Puts every attenuator at its maximum, and returns the first failure.
     pub async fn make_safe(&self) -> Result<(), BenchError> {
         let mut outcome = Ok(());
-        for (radio, _) in
-            self.paths.iter().enumerate().filter(|(_, path)| path.attenuator.is_some())
-        {
+        for (radio, _) in self.paths.iter().enumerate().filter(|(_, path)| path.attenuator.is_some()) {
             outcome = outcome.and(self.mute(radio).await);
         }
         outcome
@@ -67,8 +59,7 @@ impl RadioLevels {
     }
 
     fn path(&self, radio: usize) -> Result<&RadioPath, BenchError> {
-        let missing =
-            || fault(radio, "the bench file does not describe it", "Add a [[radio]] for it.");
+        let missing = || fault(radio, "the bench file does not describe it", "Add a [[radio]] for it.");
         self.paths.get(radio).ok_or_else(missing)
     }
 
@@ -79,13 +70,8 @@ impl RadioLevels {
             *setting = None;
             *setting = Some(attenuator.set(*channel, db).await?);
         } else if path.spec.control == Control::Ss {
-            let unreached = || {
-                fault(
-                    radio,
-                    "the SS sets its level, and only in a run",
-                    "Give it an attenuator to set it by hand.",
-                )
-            };
+            let unreached =
+                || fault(radio, "the SS sets its level, and only in a run", "Give it an attenuator to set it by hand.");
             self.ss.get().ok_or_else(unreached)?.execute(Command::Attenuate { radio, db }).await?;
         }
         Ok(())

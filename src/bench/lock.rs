@@ -56,11 +56,9 @@ fn key_of(device: &str) -> String {
 /// The process that has locked `path`, if the kernel tells. A row reads "3: FLOCK ADVISORY WRITE 5706 fe:00:1060 0 EOF".
 fn holder(path: &Path) -> Option<u32> {
     let inode = format!(":{}", fs::metadata(path).ok()?.ino());
-    fs::read_to_string("/proc/locks").ok()?.lines().find_map(|row| {
-        match Vec::from_iter(row.split_whitespace())[..] {
-            [_, "FLOCK", _, _, process, file, ..] if file.ends_with(&inode) => process.parse().ok(),
-            _ => None,
-        }
+    fs::read_to_string("/proc/locks").ok()?.lines().find_map(|row| match Vec::from_iter(row.split_whitespace())[..] {
+        [_, "FLOCK", _, _, process, file, ..] if file.ends_with(&inode) => process.parse().ok(),
+        _ => None,
     })
 }
 
@@ -102,9 +100,8 @@ mod tests {
 
     #[test]
     fn benches_that_share_one_device_take_turns() {
-        let devices = |names: [&str; 2]| {
-            BTreeSet::from(names.map(|name| format!("{name} of test {}", std::process::id())))
-        };
+        let devices =
+            |names: [&str; 2]| BTreeSet::from(names.map(|name| format!("{name} of test {}", std::process::id())));
         let first = take_all(&devices(["b", "c"])).unwrap();
         let refusal = take_all(&devices(["a", "b"])).err().unwrap();
         assert!(refusal.cause.contains("holds the lock on b of test"), "{refusal}");

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use gmmbench_api::{
-    BenchError, Handset, HandsetIdentity, Levels, Pics, SystemSimulator, TraceEntry, Tracer,
-};
+use gmmbench_api::{BenchError, Handset, HandsetIdentity, Levels, Pics, SystemSimulator, TraceEntry, Tracer};
 use tokio::sync::mpsc::UnboundedReceiver;
 
 use super::BenchSpec;
@@ -132,9 +130,7 @@ impl BenchSpec {
         }
         for instrument in &self.file.instruments {
             if let Some(endpoint) = &instrument.recipe.endpoint {
-                parts
-                    .require_present(&format!("{} on {endpoint}", instrument.name), endpoint)
-                    .await?;
+                parts.require_present(&format!("{} on {endpoint}", instrument.name), endpoint).await?;
             }
         }
         Ok(())

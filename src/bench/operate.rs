@@ -44,9 +44,7 @@ impl BenchSpec {
                 BehindLoss { levels: parts.levels.clone(), loss_db }.set(radio, dbm).await
             }
             Operation::Level { radio, dbm: None, .. } => parts.levels.mute(radio).await,
-            Operation::Handset(index, operation) => {
-                self.operate_handset(&parts, index, operation).await
-            }
+            Operation::Handset(index, operation) => self.operate_handset(&parts, index, operation).await,
         }
     }
 
@@ -58,11 +56,7 @@ impl BenchSpec {
     ) -> Result<(), BenchError> {
         let handset = &parts.handsets[index];
         let lacks = |what: &str, remedy| {
-            BenchError::new(
-                format!("handset `{}`", handset.name),
-                format!("it has no {what}"),
-                remedy,
-            )
+            BenchError::new(format!("handset `{}`", handset.name), format!("it has no {what}"), remedy)
         };
         match operation {
             HandsetOperation::Power(_) if !self.file.handsets[index].wiring.switches_power() => {

@@ -43,9 +43,7 @@ impl Operator {
         if self.is_present {
             Performer::Operator
         } else {
-            Performer::Nobody(format!(
-                "{reason}, and there is no terminal at which to ask an operator"
-            ))
+            Performer::Nobody(format!("{reason}, and there is no terminal at which to ask an operator"))
         }
     }
 
@@ -60,9 +58,7 @@ impl Operator {
 #[async_trait::async_trait]
 impl gmmbench_rig::Operator for Operator {
     async fn ask(&self, prompt: &str) -> Result<(), BenchError> {
-        let failed = |cause: &str, remedy| {
-            BenchError::new("operator", format!("{cause} \"{prompt}\""), remedy)
-        };
+        let failed = |cause: &str, remedy| BenchError::new("operator", format!("{cause} \"{prompt}\""), remedy);
         if !self.is_present {
             return Err(failed(
                 "there is no terminal at which to ask",
@@ -75,27 +71,16 @@ impl gmmbench_rig::Operator for Operator {
         while typed.try_recv().is_ok() {}
         let _screen = hold_screen();
         // The safe state may need a person too, and nothing else can cut that short.
-        let stopped =
-            stop_signal().map_err(|error| failed(&format!("{error}, before"), "Try again."))?;
-        let _ = writeln!(
-            io::stderr(),
-            ">>> {} Then press Enter, or type `no` if you cannot.",
-            plain(prompt)
-        );
+        let stopped = stop_signal().map_err(|error| failed(&format!("{error}, before"), "Try again."))?;
+        let _ = writeln!(io::stderr(), ">>> {} Then press Enter, or type `no` if you cannot.", plain(prompt));
         let answer = tokio::select! {
             answer = tokio::time::timeout(PATIENCE, typed.recv()) => answer,
             () = stopped => return Err(failed("Ctrl-C or another signal came in answer to", "See to it by hand.")),
         };
         match answer {
-            Ok(Some(answer)) if CONFIRMATIONS.contains(&answer.trim().to_lowercase().as_str()) => {
-                Ok(())
-            }
-            Ok(Some(_)) => {
-                Err(failed("the operator declined", "Run it again when that can be done."))
-            }
-            Ok(None) | Err(_) => {
-                Err(failed("no one confirmed", "Stay at the terminal for this procedure."))
-            }
+            Ok(Some(answer)) if CONFIRMATIONS.contains(&answer.trim().to_lowercase().as_str()) => Ok(()),
+            Ok(Some(_)) => Err(failed("the operator declined", "Run it again when that can be done.")),
+            Ok(None) | Err(_) => Err(failed("no one confirmed", "Stay at the terminal for this procedure.")),
         }
     }
 }
@@ -103,8 +88,6 @@ impl gmmbench_rig::Operator for Operator {
 /// A thread of its own, as a read in tokio's pool would keep the program from ending.
 fn read_terminal() -> Typed {
     let (lines, typed) = mpsc::unbounded_channel();
-    std::thread::spawn(move || {
-        io::stdin().lock().lines().map_while(Result::ok).try_for_each(|line| lines.send(line))
-    });
+    std::thread::spawn(move || io::stdin().lock().lines().map_while(Result::ok).try_for_each(|line| lines.send(line)));
     typed
 }

@@ -49,11 +49,7 @@ impl Parts {
             .map(|_| {
                 let HandsetSpec { pics, pixit, .. } = &file.handsets[0];
                 let setup = LabSetup::new(pics.clone(), pixit.clone(), spec.behaviour);
-                if spec.has_virtual_um() {
-                    Lab::on_virtual_um(clock, &setup)
-                } else {
-                    Ok(Lab::start(clock, &setup))
-                }
+                if spec.has_virtual_um() { Lab::on_virtual_um(clock, &setup) } else { Ok(Lab::start(clock, &setup)) }
             })
             .transpose()?;
         let test_sims = file.handsets.iter().map(|handset| handset.pixit.imsi.clone()).collect();
@@ -62,8 +58,7 @@ impl Parts {
         let instruments = Instruments::new(&file.instruments, &site)?;
         let (ss, power_holder) = (Arc::default(), PowerHolder::default());
         let levels = Arc::new(RadioLevels::new(&file.radios, &instruments, Arc::clone(&ss)));
-        let handset =
-            |spec| WiredHandset::new(spec, &instruments, &site, power_holder.clone()).map(Arc::new);
+        let handset = |spec| WiredHandset::new(spec, &instruments, &site, power_holder.clone()).map(Arc::new);
         let handsets = file.handsets.iter().map(handset).collect::<Result<_, _>>()?;
         Ok((Self { site, instruments, levels, handsets, ss, _locks: locks }, trace))
     }
@@ -75,9 +70,8 @@ impl Parts {
         self.ss.get_or_init(|| ss.driver.clone());
         self.cells_off().await?;
 
-        let refuse = |cause: String, remedy: &str| {
-            Err(BenchError::new(format!("SS {}", ss.driver.identity()), cause, remedy))
-        };
+        let refuse =
+            |cause: String, remedy: &str| Err(BenchError::new(format!("SS {}", ss.driver.identity()), cause, remedy));
         let (capabilities, radios) = (ss.driver.capabilities(), file.radios.len());
         match ss.simulated_speed {
             None if file.speed > 1 => {
@@ -96,10 +90,7 @@ impl Parts {
         }
         if capabilities.radios < radios {
             return refuse(
-                format!(
-                    "the bench file describes {radios} radios, but it has {}",
-                    capabilities.radios
-                ),
+                format!("the bench file describes {radios} radios, but it has {}", capabilities.radios),
                 "Remove a [[radio]].",
             );
         }
@@ -132,20 +123,12 @@ impl Parts {
     pub async fn require_present(&self, part: &str, endpoint: &Endpoint) -> Result<(), BenchError> {
         let connector = self.site.connector(endpoint);
         if endpoint.is_no_port() {
-            Err(BenchError::new(
-                part,
-                "that is no serial port",
-                "Give the device file of one, such as /dev/ttyUSB0.",
-            ))
+            Err(BenchError::new(part, "that is no serial port", "Give the device file of one, such as /dev/ttyUSB0."))
         } else if connector.is_present() {
             Ok(())
         } else {
             // The attempt fails, and the connector knows best why.
-            connector
-                .connect()
-                .await
-                .map(drop)
-                .map_err(|error| BenchError { part: part.to_owned(), ..error })
+            connector.connect().await.map(drop).map_err(|error| BenchError { part: part.to_owned(), ..error })
         }
     }
 
@@ -181,16 +164,10 @@ impl Parts {
 }
 
 /// The first failure, which also names any other part that failed.
-pub fn all_of(
-    first: Result<(), BenchError>,
-    second: Result<(), BenchError>,
-) -> Result<(), BenchError> {
+pub fn all_of(first: Result<(), BenchError>, second: Result<(), BenchError>) -> Result<(), BenchError> {
     match (first, second) {
-        (Err(first), Err(second))
-            if first.part != second.part && !first.remedy.contains(&second.part) =>
-        {
-            let remedy =
-                format!("{} The {} failed too: {}.", first.remedy, second.part, second.cause);
+        (Err(first), Err(second)) if first.part != second.part && !first.remedy.contains(&second.part) => {
+            let remedy = format!("{} The {} failed too: {}.", first.remedy, second.part, second.cause);
             Err(BenchError { remedy, ..first })
         }
         (first, second) => first.and(second),
@@ -199,8 +176,7 @@ pub fn all_of(
 
 fn device_names(spec: &BenchSpec) -> BTreeSet<String> {
     let file = &spec.file;
-    let instruments =
-        file.instruments.iter().filter_map(|instrument| instrument.recipe.endpoint.as_ref());
+    let instruments = file.instruments.iter().filter_map(|instrument| instrument.recipe.endpoint.as_ref());
     let endpoints = instruments.chain(file.handsets.iter().map(|handset| &handset.endpoint));
     endpoints.flat_map(Endpoint::device_names).chain(file.ss.device_names()).collect()
 }

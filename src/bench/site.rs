@@ -25,21 +25,14 @@ impl Site {
     /// For drivers that are made only to check their settings, and never used.
     pub fn dry() -> Self {
         let (tracer, _) = Tracer::new(Clock::start(1));
-        Self {
-            operator: Arc::new(Operator::absent(tracer.clone())),
-            tracer,
-            lab: None,
-            test_sims: Vec::new(),
-        }
+        Self { operator: Arc::new(Operator::absent(tracer.clone())), tracer, lab: None, test_sims: Vec::new() }
     }
 
     pub fn connector(&self, endpoint: &Endpoint) -> Arc<dyn Connector> {
         match endpoint {
             Endpoint::Serial { port, baud } => Arc::new(SerialConnector::new(port.clone(), *baud)),
             Endpoint::Tcp { .. } => Arc::new(TcpConnector::new(endpoint.to_string())),
-            Endpoint::Pipe(device) => {
-                Arc::new(Pipe { device: device.clone(), lab: self.lab.clone() })
-            }
+            Endpoint::Pipe(device) => Arc::new(Pipe { device: device.clone(), lab: self.lab.clone() }),
         }
     }
 }

@@ -41,9 +41,7 @@ impl BenchSpec {
         let built_in = BUILT_IN.iter().find(|bench| path.as_os_str() == bench.name);
         let behaviour = Behaviour::new(options)?;
         let (name, mut file) = match built_in {
-            Some(bench) => {
-                (bench.name.to_owned(), BenchFile::parse(path, bench.file, &behaviour.pics())?)
-            }
+            Some(bench) => (bench.name.to_owned(), BenchFile::parse(path, bench.file, &behaviour.pics())?),
             None => read_file(path, options)?,
         };
         if let Some(pics_file) = &options.pics_file {
@@ -54,9 +52,7 @@ impl BenchSpec {
                     "this bench reads it twice, so it cannot be a pipe: name a file",
                 ));
             }
-            file.handsets
-                .iter_mut()
-                .try_for_each(|handset| apply_pics_file(&mut handset.pics, pics_file))?;
+            file.handsets.iter_mut().try_for_each(|handset| apply_pics_file(&mut handset.pics, pics_file))?;
         }
         Ok(Self { name, file, built_in, behaviour, opened: RefCell::default() })
     }

@@ -53,20 +53,13 @@ pub fn stage_for(bench: &Bench, handset: &BenchHandset) -> Stage {
 /// Switches the handset on with no cell on the air, and reads who it is. It must hold the test SIM.
 pub async fn identify(stage: &Stage) -> Result<HandsetIdentity, BenchError> {
     if let Outcome::Refused(words) = stage.handset.perform(Action::SwitchOn).await? {
-        return Err(BenchError::new(
-            "handset",
-            format!("it did not start: {words}"),
-            "Run `gmmbench doctor`.",
-        ));
+        return Err(BenchError::new("handset", format!("it did not start: {words}"), "Run `gmmbench doctor`."));
     }
     let identity = stage.handset.identity().await?;
     match &identity.imsi {
         Some(imsi) if *imsi != stage.pixit.imsi => Err(BenchError::new(
             format!("handset {}", identity.imei),
-            format!(
-                "its SIM has the IMSI {imsi}, and the bench serves only the test SIM {}",
-                stage.pixit.imsi
-            ),
+            format!("its SIM has the IMSI {imsi}, and the bench serves only the test SIM {}", stage.pixit.imsi),
             "Put the test SIM in, or state this one in the bench file.",
         )),
         _ => Ok(identity),
@@ -87,11 +80,7 @@ pub struct Campaign<'a> {
 
 impl Campaign<'_> {
     /// Runs `passes`, each with its place in the stored plan, and returns the run as stored.
-    pub async fn run(
-        mut self,
-        passes: &[(usize, Planned)],
-        interrupt: &mut Interrupt,
-    ) -> Result<Run, StoreError> {
+    pub async fn run(mut self, passes: &[(usize, Planned)], interrupt: &mut Interrupt) -> Result<Run, StoreError> {
         self.warn_of_obstacles(passes);
         let mut loss = None;
         'passes: for (position, planned) in passes {
@@ -103,9 +92,7 @@ impl Campaign<'_> {
                     && let Err(error) = self.bench.make_safe().await
                 {
                     // Every later pass would end the same way, on a bench that is out of control.
-                    loss = Some(format!(
-                        "the run was stopped, as a part of the bench is lost: {error}"
-                    ));
+                    loss = Some(format!("the run was stopped, as a part of the bench is lost: {error}"));
                     break 'passes;
                 } else if judgement.verdict != Verdict::Inconclusive || judgement.ran_to_its_end() {
                     break;
@@ -137,12 +124,7 @@ impl Campaign<'_> {
             self.stage.ss.keep_files_in(&folder);
         }
         let _ = self.live.pass_started(position);
-        tracing::info!(
-            "{}, mode {}: {}",
-            planned.pass.procedure,
-            planned.pass.mode,
-            planned.pass.title
-        );
+        tracing::info!("{}, mode {}: {}", planned.pass.procedure, planned.pass.mode, planned.pass.title);
 
         let outcome = match planned.exclusion(&self.stage) {
             Some(judgement) => Ok(Ok(judgement)),

@@ -22,12 +22,10 @@ pub struct Planned {
 
 /// Every pass of `procedures`, whether it applies or not.
 pub fn plan(procedures: &[Procedure], pics: &Pics, pixit: &Pixit) -> Vec<Planned> {
-    let passes = procedures.iter().flat_map(|procedure| {
-        (1..).zip(&procedure.passes).map(move |(number, pass)| (procedure, number, pass))
-    });
-    passes
-        .map(|(procedure, number, pass)| plan_pass(procedure, number, pass, pics, pixit))
-        .collect()
+    let passes = procedures
+        .iter()
+        .flat_map(|procedure| (1..).zip(&procedure.passes).map(move |(number, pass)| (procedure, number, pass)));
+    passes.map(|(procedure, number, pass)| plan_pass(procedure, number, pass, pics, pixit)).collect()
 }
 
 /// Plans a stored pass again, from the procedure file that was stored with it.
@@ -36,23 +34,15 @@ pub fn replan(pass: &PlannedPass, pics: &Pics, pixit: &Pixit) -> Option<Planned>
     plan(&[procedure], pics, pixit).into_iter().find(|planned| planned.pass.number == pass.number)
 }
 
-fn plan_pass(
-    procedure: &Procedure,
-    number: usize,
-    pass: &Pass,
-    pics: &Pics,
-    pixit: &Pixit,
-) -> Planned {
+fn plan_pass(procedure: &Procedure, number: usize, pass: &Pass, pics: &Pics, pixit: &Pixit) -> Planned {
     let supported = pass.scripts.iter().find_map(|script| Some((script, mode_for(script, pics)?)));
     let (script, mode) = supported.unwrap_or((&pass.scripts[0], pass.scripts[0].mode));
     let mut deviations = procedure.deviations.clone();
     if mode != script.mode {
-        deviations
-            .push("The handset offers only mode A, and takes the steps of mode B.".to_owned());
+        deviations.push("The handset offers only mode A, and takes the steps of mode B.".to_owned());
     }
     if script.cells.iter().any(|cell| cell.nmo_on(pixit) != cell.nmo) {
-        deviations
-            .push("The PIXIT puts network operation mode II in place of mode III.".to_owned());
+        deviations.push("The PIXIT puts network operation mode II in place of mode III.".to_owned());
     }
     let pass = PlannedPass {
         procedure: procedure.id.clone(),
@@ -70,8 +60,7 @@ fn plan_pass(
 /// The mode in which the handset takes `script`, if it can.
 fn mode_for(script: &Script, pics: &Pics) -> Option<Mode> {
     let offers = |mode| pics.has(PicsFlag::of_mode(mode));
-    let stands_in =
-        script.rat == Rat::Gsm && script.mode == Mode::B && offers(Mode::A) && !offers(Mode::C);
+    let stands_in = script.rat == Rat::Gsm && script.mode == Mode::B && offers(Mode::A) && !offers(Mode::C);
     if offers(script.mode) { Some(script.mode) } else { stands_in.then_some(Mode::A) }
 }
 
@@ -90,20 +79,13 @@ impl Planned {
         let lacking = self.lacking_items(&stage.pics);
         if !lacking.is_empty() {
             let items = Vec::from_iter(lacking.iter().map(PicsFlag::to_string)).join(" and ");
-            return Some(Judgement::without_steps(
-                Verdict::NotApplicable,
-                format!("the PICS says no to {items}"),
-            ));
+            return Some(Judgement::without_steps(Verdict::NotApplicable, format!("the PICS says no to {items}")));
         }
         let needs = self.script.needs(&stage.pics, &stage.pixit);
-        let obstacles = [
-            self.fit(stage).obstacles,
-            level_obstacles(&needs, stage),
-            self.handset_obstacles(&needs, stage),
-        ];
+        let obstacles =
+            [self.fit(stage).obstacles, level_obstacles(&needs, stage), self.handset_obstacles(&needs, stage)];
         let obstacles = obstacles.concat();
-        (!obstacles.is_empty())
-            .then(|| Judgement::without_steps(Verdict::NotRun, obstacles.join("; ")))
+        (!obstacles.is_empty()).then(|| Judgement::without_steps(Verdict::NotRun, obstacles.join("; ")))
     }
 
     /// Whether the SS cannot show some check, so that the pass cannot end in `pass`.
@@ -118,15 +100,13 @@ impl Planned {
 
     fn lacking_items(&self, pics: &Pics) -> Vec<PicsFlag> {
         let technology = if self.script.rat == Rat::Gsm { PicsFlag::Gsm } else { PicsFlag::Umts };
-        let wanted = [technology, PicsFlag::of_mode(self.pass.mode)]
-            .into_iter()
-            .chain(self.script.requires.iter().copied());
+        let wanted =
+            [technology, PicsFlag::of_mode(self.pass.mode)].into_iter().chain(self.script.requires.iter().copied());
         wanted.filter(|&flag| !pics.has(flag)).collect()
     }
 
     fn handset_obstacles(&self, needs: &Needs, stage: &Stage) -> Vec<String> {
-        let mut actions =
-            settings_to_make(&*stage.handset, &stage.pics, self.script.rat, self.pass.mode);
+        let mut actions = settings_to_make(&*stage.handset, &stage.pics, self.script.rat, self.pass.mode);
         for &action in &needs.actions {
             if !actions.contains(&action) {
                 actions.push(action);
@@ -144,8 +124,7 @@ impl Planned {
 fn level_obstacles(needs: &Needs, stage: &Stage) -> Vec<String> {
     let obstacle = |radio: usize| {
         let range = stage.levels.range(radio);
-        let outage =
-            (needs.outage && *range.start() > OUT_OF_REACH_DBM).then_some(OUT_OF_REACH_DBM);
+        let outage = (needs.outage && *range.start() > OUT_OF_REACH_DBM).then_some(OUT_OF_REACH_DBM);
         let dbm = needs.levels_dbm.iter().copied().find(|dbm| !range.contains(dbm)).or(outage)?;
         let (lowest, highest) = range.into_inner();
         Some(format!(

@@ -60,29 +60,20 @@ fn named(name: &Path) -> Result<Vec<Procedure>, SelectionError> {
     if name.exists() || word.contains('/') || word.ends_with(".yaml") || word.ends_with(".yml") {
         return Ok(vec![read_procedure(name)?]);
     }
-    let guess =
-        nearest(&word, catalog::ids()).map(|id| format!("did you mean {id}? ")).unwrap_or_default();
+    let guess = nearest(&word, catalog::ids()).map(|id| format!("did you mean {id}? ")).unwrap_or_default();
     let remedy = format!("{guess}`gmmbench list` shows the ids");
     Err(SelectionError::Unknown { name: text::plain(&word).into_owned(), remedy })
 }
 
 pub fn read_procedure(path: &Path) -> Result<Procedure, Mistakes> {
     let mut procedure = Procedure::parse(&read_text(path)?).map_err(|mistakes| {
-        Mistakes(
-            mistakes
-                .into_iter()
-                .map(|mistake| FileError::at(path, mistake.line, mistake.message))
-                .collect(),
-        )
+        Mistakes(mistakes.into_iter().map(|mistake| FileError::at(path, mistake.line, mistake.message)).collect())
     })?;
     // Its verdicts will stand in the history under a standard's clause number.
-    if catalog::source_of(&procedure.id)
-        .is_some_and(|source| source.trim_end() != procedure.source.trim_end())
-    {
-        procedure.deviations.push(
-            "This is a user's file, which differs from the built-in procedure of the same id."
-                .to_owned(),
-        );
+    if catalog::source_of(&procedure.id).is_some_and(|source| source.trim_end() != procedure.source.trim_end()) {
+        procedure
+            .deviations
+            .push("This is a user's file, which differs from the built-in procedure of the same id.".to_owned());
     }
     Ok(procedure)
 }

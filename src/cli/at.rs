@@ -39,8 +39,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     })?;
 
     // Listening to the end is no time-out.
-    let ending =
-        Some(&reply.ending).filter(|&ending| command.is_some() || *ending != Ending::Timeout);
+    let ending = Some(&reply.ending).filter(|&ending| command.is_some() || *ending != Ending::Timeout);
     if args.json {
         print_json(&reply, ending, &Meaning::of(command.as_ref(), &reply))?;
     } else {
@@ -55,16 +54,13 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 
 fn print_json(reply: &Reply, ending: Option<&Ending>, meaning: &Meaning) -> io::Result<()> {
     let ending = ending.map(Ending::to_string);
-    let object =
-        json!({ "final": ending, "lines": reply.lines, "urcs": reply.urcs, "value": meaning });
+    let object = json!({ "final": ending, "lines": reply.lines, "urcs": reply.urcs, "value": meaning });
     report::json::write(io::stdout(), &object)
 }
 
 fn print_text(reply: &Reply, ending: Option<&Ending>) -> io::Result<()> {
     let mut out = io::stdout().lock();
-    for (label, lines) in
-        [("late: ", &reply.discarded), ("unsolicited: ", &reply.urcs), ("", &reply.lines)]
-    {
+    for (label, lines) in [("late: ", &reply.discarded), ("unsolicited: ", &reply.urcs), ("", &reply.lines)] {
         lines.iter().try_for_each(|line| writeln!(out, "{label}{}", plain(line)))?;
     }
     ending.map_or(Ok(()), |ending| writeln!(out, "{}", plain(&ending.to_string())))

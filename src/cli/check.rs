@@ -18,9 +18,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let mut exit = Exit::Success;
     for path in &args.files {
         match check(path) {
-            Ok(kind) => {
-                writeln!(io::stdout(), "{}: ok, {kind}", text::plain(&path.to_string_lossy()))?
-            }
+            Ok(kind) => writeln!(io::stdout(), "{}: ok, {kind}", text::plain(&path.to_string_lossy()))?,
             Err(mistakes) => {
                 writeln!(io::stderr(), "{mistakes}")?;
                 exit = Exit::BadInput;

@@ -67,7 +67,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     if args.json {
         let checks = Vec::from_iter(findings.iter().map(to_json));
         let address = args.address.to_string();
-        let object = json!({ "format": FORMAT, "address": address, "wrong": wrong, "skipped": skipped, "checks": checks });
+        let object =
+            json!({ "format": FORMAT, "address": address, "wrong": wrong, "skipped": skipped, "checks": checks });
         report::json::write(io::stdout(), &object)?;
     } else {
         write_summary(&mut io::stdout(), wrong, skipped, checker.is_isolated)?;
@@ -102,26 +103,15 @@ fn write_finding(out: &mut impl Write, Finding { check, state }: &Finding) -> io
     remedy.map_or(Ok(()), |remedy| writeln!(out, "{:27}{}", "", plain(remedy)))
 }
 
-fn write_summary(
-    out: &mut impl Write,
-    wrong: usize,
-    skipped: usize,
-    is_isolated: bool,
-) -> io::Result<()> {
+fn write_summary(out: &mut impl Write, wrong: usize, skipped: usize, is_isolated: bool) -> io::Result<()> {
     if wrong > 0 {
-        return writeln!(
-            out,
-            "\nThe adapter does not keep to the protocol. Checks that it got wrong: {wrong}."
-        );
+        return writeln!(out, "\nThe adapter does not keep to the protocol. Checks that it got wrong: {wrong}.");
     }
     writeln!(out, "\nNothing wrong was found. No handset took part, so the uplink is untried.")?;
     if skipped > 0 {
         writeln!(out, "Checks that were skipped: {skipped}.")?;
         if !is_isolated {
-            writeln!(
-                out,
-                "A real radio's cells are tried only with --isolation cabled or --isolation shielded."
-            )?;
+            writeln!(out, "A real radio's cells are tried only with --isolation cabled or --isolation shielded.")?;
         }
     }
     Ok(())

@@ -28,11 +28,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let octets = parse_hex(&args.hex.join(" "))?;
-    let (summary, fields) = if args.llc {
-        decode_frame(args.direction, &octets)?
-    } else {
-        decode_message(args.direction, &octets)?
-    };
+    let (summary, fields) =
+        if args.llc { decode_frame(args.direction, &octets)? } else { decode_message(args.direction, &octets)? };
     let mut out = io::stdout().lock();
     if args.json {
         json::write(out, &Value::Object(fields))?;
@@ -50,10 +47,7 @@ fn parse_hex(text: &str) -> anyhow::Result<Vec<u8>> {
         if let Some(stray) = digits.chars().find(|c| !c.is_ascii_hexdigit()) {
             bail!("{stray:?} is not a hex digit: write the octets as in 080407 or 08 04 07");
         }
-        ensure!(
-            digits.len() % 2 == 0,
-            "{word:?} has an odd number of hex digits: write two for each octet"
-        );
+        ensure!(digits.len() % 2 == 0, "{word:?} has an odd number of hex digits: write two for each octet");
         octets.extend(hex::decode(digits)?);
     }
     ensure!(!octets.is_empty(), "there are no octets to decode: write them in hex, as in 080407");
@@ -108,9 +102,7 @@ fn on_one_line(value: &Value) -> String {
     let parts: Vec<_> = match value {
         Value::String(text) => return text.clone(),
         Value::Array(values) => values.iter().map(on_one_line).collect(),
-        Value::Object(fields) => {
-            fields.iter().map(|(name, value)| format!("{name} {}", on_one_line(value))).collect()
-        }
+        Value::Object(fields) => fields.iter().map(|(name, value)| format!("{name} {}", on_one_line(value))).collect(),
         _ => return value.to_string(),
     };
     parts.join(", ")

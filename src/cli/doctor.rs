@@ -7,9 +7,7 @@ use std::time::Duration;
 use console::style;
 
 use super::Exit;
-use crate::bench::{
-    Abilities, BenchHandset, BenchSpec, DEFAULT_BENCH, Finding, Options, stop_signal,
-};
+use crate::bench::{Abilities, BenchHandset, BenchSpec, DEFAULT_BENCH, Finding, Options, stop_signal};
 use crate::campaign;
 use crate::engine::Stage;
 use crate::procedure::catalog;
@@ -27,10 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let spec = BenchSpec::load(
-        &args.bench,
-        &Options { pics_file: args.pics.clone(), ..Options::default() },
-    )?;
+    let spec = BenchSpec::load(&args.bench, &Options { pics_file: args.pics.clone(), ..Options::default() })?;
     let mut out = io::stdout();
     writeln!(out, "Bench {}", plain(&spec.name))?;
     let mut faults = 0;
@@ -44,10 +39,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     })??;
     write_ports(&mut out)?;
     if let Some(abilities) = abilities {
-        abilities
-            .handsets
-            .iter()
-            .try_for_each(|handset| write_plan(&mut out, &abilities, handset))?;
+        abilities.handsets.iter().try_for_each(|handset| write_plan(&mut out, &abilities, handset))?;
     }
     if faults > 0 {
         writeln!(out, "\nThe bench is not ready. Faults to mend: {faults}.")?;
@@ -62,27 +54,14 @@ fn write_finding(out: &mut impl Write, Finding { part, state }: &Finding) -> io:
     match state {
         Ok(found) => writeln!(out, "  {}  {part:<12}  {}", mark("ok   ").green(), plain(found)),
         Err(error) => {
-            let culprit = if error.part == *part {
-                String::new()
-            } else {
-                format!("{}: ", plain(&error.part))
-            };
-            writeln!(
-                out,
-                "  {}  {part:<12}  {culprit}{}.",
-                mark("FAULT").red().bold(),
-                plain(&error.cause)
-            )?;
+            let culprit = if error.part == *part { String::new() } else { format!("{}: ", plain(&error.part)) };
+            writeln!(out, "  {}  {part:<12}  {culprit}{}.", mark("FAULT").red().bold(), plain(&error.cause))?;
             writeln!(out, "{:23}{}", "", plain(&error.remedy))
         }
     }
 }
 
-fn write_plan(
-    out: &mut impl Write,
-    abilities: &Abilities,
-    handset: &BenchHandset,
-) -> io::Result<()> {
+fn write_plan(out: &mut impl Write, abilities: &Abilities, handset: &BenchHandset) -> io::Result<()> {
     let stage = Stage {
         tracer: abilities.tracer.clone(),
         ss: abilities.ss.clone(),
@@ -100,20 +79,12 @@ fn write_plan(
             None => {
                 let duration = planned.typical_duration(&stage);
                 (runnable, total) = (runnable + 1, total + duration);
-                (
-                    if planned.is_pre_check(&stage) { "pre-check" } else { "can run" },
-                    about(duration),
-                )
+                (if planned.is_pre_check(&stage) { "pre-check" } else { "can run" }, about(duration))
             }
         };
         writeln!(out, "  {:<35}  {word:<14}  {}", words::pass(&planned.pass), plain(&detail))?;
     }
-    writeln!(
-        out,
-        "  {runnable} of {} passes can run, in {} of bench time.",
-        passes.len(),
-        about(total)
-    )
+    writeln!(out, "  {runnable} of {} passes can run, in {} of bench time.", passes.len(), about(total))
 }
 
 fn about(duration: Duration) -> String {
@@ -125,10 +96,6 @@ fn about(duration: Duration) -> String {
 
 fn write_ports(out: &mut impl Write) -> io::Result<()> {
     let ports = gmmbench_at::candidate_ports();
-    writeln!(
-        out,
-        "\nSerial ports of this machine{}",
-        if ports.is_empty() { ": none" } else { "" }
-    )?;
+    writeln!(out, "\nSerial ports of this machine{}", if ports.is_empty() { ": none" } else { "" })?;
     ports.iter().try_for_each(|port| writeln!(out, "  {}", plain(&port.to_string())))
 }

@@ -29,9 +29,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let store = args.store.open()?;
     match args.imei.as_deref() {
         imei if args.json => print_json(&store, imei)?,
-        imei if args.matrix || args.html.is_some() => {
-            make_matrix(&store, imei, args.html.as_deref())?
-        }
+        imei if args.matrix || args.html.is_some() => make_matrix(&store, imei, args.html.as_deref())?,
         Some(imei) => print_handset(&store, imei)?,
         None => print_handsets(&store)?,
     }

@@ -26,10 +26,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 }
 
 fn entry(procedure: &Procedure) -> Value {
-    let passes = procedure
-        .passes
-        .iter()
-        .map(|pass| json!({ "name": pass.name, "modes": Vec::from_iter(pass.modes()) }));
+    let passes =
+        procedure.passes.iter().map(|pass| json!({ "name": pass.name, "modes": Vec::from_iter(pass.modes()) }));
     json!({
         "procedure": procedure.id,
         "title": procedure.title,

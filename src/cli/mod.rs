@@ -140,9 +140,7 @@ fn report(error: &anyhow::Error) -> Exit {
         return Exit::Undecided;
     }
     // Errors quote handsets and files.
-    let message = Vec::from_iter(
-        format!("{error:#}").lines().map(|line| crate::text::plain(line).into_owned()),
-    );
+    let message = Vec::from_iter(format!("{error:#}").lines().map(|line| crate::text::plain(line).into_owned()));
     let _ = writeln!(std::io::stderr(), "error: {}", message.join("\n"));
     let store_failed = error.downcast_ref().is_some_and(|error: &StoreError| !error.is_bad_input());
     let bench_did_not_start = error

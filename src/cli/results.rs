@@ -18,10 +18,7 @@ pub struct Stopped(pub &'static str);
 pub async fn leave_safe(bench: &Bench, failure: Option<&anyhow::Error>) -> Exit {
     let Err(error) = bench.make_safe().await else { return Exit::Success };
     if failure.and_then(anyhow::Error::downcast_ref) != Some(&error) {
-        tracing::error!(
-            "the bench may not be in its safe state: {}",
-            text::plain(&error.to_string())
-        );
+        tracing::error!("the bench may not be in its safe state: {}", text::plain(&error.to_string()));
     }
     Exit::Undecided
 }

@@ -43,11 +43,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 
 /// The run's bench, with the PICS that the run was planned by.
 fn bench_as_it_was(header: &RunHeader) -> anyhow::Result<BenchSpec> {
-    let options = Options {
-        pics_file: None,
-        sim_fault: header.sim_fault.clone(),
-        sim_variant: header.sim_variant,
-    };
+    let options = Options { pics_file: None, sim_fault: header.sim_fault.clone(), sim_variant: header.sim_variant };
     let mut spec = BenchSpec::load(&header.bench, &options)?;
     let mut pics = Pics::default();
     header
@@ -60,25 +56,13 @@ fn bench_as_it_was(header: &RunHeader) -> anyhow::Result<BenchSpec> {
     Ok(spec)
 }
 
-fn place_of<'a>(
-    header: &RunHeader,
-    mut names: impl Iterator<Item = &'a String>,
-) -> anyhow::Result<usize> {
+fn place_of<'a>(header: &RunHeader, mut names: impl Iterator<Item = &'a String>) -> anyhow::Result<usize> {
     let place = names.position(|name| *name == header.handset_name);
-    place.with_context(|| {
-        format!(
-            "the bench no longer has a handset `{}`: restore its bench file",
-            header.handset_name
-        )
-    })
+    place
+        .with_context(|| format!("the bench no longer has a handset `{}`: restore its bench file", header.handset_name))
 }
 
-async fn finish(
-    bench: &mut Bench,
-    resumed: Resumed,
-    args: &Args,
-    interrupt: &mut Interrupt,
-) -> anyhow::Result<Run> {
+async fn finish(bench: &mut Bench, resumed: Resumed, args: &Args, interrupt: &mut Interrupt) -> anyhow::Result<Run> {
     let Resumed { header, pending, recorder } = resumed;
     let stage = same_handset(bench, &header, interrupt).await?;
     let replan = |position: usize| {
@@ -86,36 +70,25 @@ async fn finish(
         let planned = campaign::replan(pass, &stage.pics, &stage.pixit);
         Ok((
             position,
-            planned.with_context(|| {
-                format!("the stored procedure {} cannot be read: start a new run", pass.procedure)
-            })?,
+            planned
+                .with_context(|| format!("the stored procedure {} cannot be read: start a new run", pass.procedure))?,
         ))
     };
     let passes = pending.into_iter().map(replan).collect::<anyhow::Result<Vec<_>>>()?;
 
     let changed = bench.file_text != header.bench_file || bench.instruments != header.instruments;
-    let remark = changed.then(|| {
-        "The bench file or an instrument had changed when this pass was resumed.".to_owned()
-    });
+    let remark = changed.then(|| "The bench file or an instrument had changed when this pass was resumed.".to_owned());
     let live = Live::start(recorder.id(), &header, Stream::for_people(args.json))?;
-    Ok(Campaign { bench, stage, recorder, live, retries: args.retries, remark }
-        .run(&passes, interrupt)
-        .await?)
+    Ok(Campaign { bench, stage, recorder, live, retries: args.retries, remark }.run(&passes, interrupt).await?)
 }
 
 /// A run is evidence about one handset with one firmware, under one set of conditions.
-async fn same_handset(
-    bench: &Bench,
-    header: &RunHeader,
-    interrupt: &mut Interrupt,
-) -> anyhow::Result<Stage> {
+async fn same_handset(bench: &Bench, header: &RunHeader, interrupt: &mut Interrupt) -> anyhow::Result<Stage> {
     let place = place_of(header, bench.handsets.iter().map(|handset| &handset.name))?;
     bench.find_port(&bench.handsets[place]).await?;
     let stage = campaign::stage_for(bench, &bench.handsets[place]);
-    let (found, wanted) = (
-        interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??,
-        &header.handset,
-    );
+    let (found, wanted) =
+        (interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??, &header.handset);
     ensure!(
         found.imei == wanted.imei,
         "the run is of the handset with IMEI {}, but the one on the bench has {}: put the first back, or start a new run",

@@ -88,11 +88,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
                 return Ok(Exit::Undecided);
             }
         }
-        let scope = if spec.is_built_in() {
-            " A built-in bench forgets that at once: name yours with --bench."
-        } else {
-            ""
-        };
+        let scope =
+            if spec.is_built_in() { " A built-in bench forgets that at once: name yours with --bench." } else { "" };
         writeln!(io::stdout(), "{done}.{scope}")?;
         Ok(Exit::Success)
     })?
@@ -104,43 +101,25 @@ fn interpret(args: &Args, spec: &BenchSpec) -> anyhow::Result<(Operation, String
         Task::Safe => return Ok((Operation::Safe, "The bench is in its safe state".to_owned())),
         Task::Level { radio: number, level: Level(dbm) } => {
             let radio = number.checked_sub(1).filter(|&radio| radio < spec.radios());
-            let radio = radio.with_context(|| {
-                format!("there is no radio {number}: they count from 1 to {}", spec.radios())
-            })?;
+            let radio =
+                radio.with_context(|| format!("there is no radio {number}: they count from 1 to {}", spec.radios()))?;
             let level = dbm.map_or("its lowest level".to_owned(), |dbm| format!("{dbm} dBm"));
             let is_corrected = spec.handsets().iter().any(|handset| handset.extra_loss_db != 0.0);
             let loss_db = match dbm {
-                Some(_) if is_corrected => {
-                    spec.handsets()[chosen_handset(args, spec)?].extra_loss_db
-                }
+                Some(_) if is_corrected => spec.handsets()[chosen_handset(args, spec)?].extra_loss_db,
                 _ => 0.0,
             };
-            return Ok((
-                Operation::Level { radio, dbm, loss_db },
-                format!("Radio {number} is set to {level}"),
-            ));
+            return Ok((Operation::Level { radio, dbm, loss_db }, format!("Radio {number} is set to {level}")));
         }
-        Task::Power { state: OnOff::On } => {
-            (HandsetOperation::Power(true), "The power is on".to_owned())
-        }
-        Task::Power { state: OnOff::Off } => {
-            (HandsetOperation::Power(false), "The power is off".to_owned())
-        }
+        Task::Power { state: OnOff::On } => (HandsetOperation::Power(true), "The power is on".to_owned()),
+        Task::Power { state: OnOff::Off } => (HandsetOperation::Power(false), "The power is off".to_owned()),
         Task::Key { hold } => {
-            ensure!(
-                hold <= Some(LONGEST_PRESS),
-                "--hold can be {} s at most",
-                LONGEST_PRESS.as_secs()
-            );
+            ensure!(hold <= Some(LONGEST_PRESS), "--hold can be {} s at most", LONGEST_PRESS.as_secs());
             (HandsetOperation::Key(hold), "The key was pressed and released".to_owned())
         }
         Task::Sim { state: InOut::In } => (HandsetOperation::Sim(true), "The SIM is in".to_owned()),
-        Task::Sim { state: InOut::Out } => {
-            (HandsetOperation::Sim(false), "The SIM is out".to_owned())
-        }
-        Task::Slot { number } => {
-            (HandsetOperation::Slot(number), format!("SIM slot {number} is chosen"))
-        }
+        Task::Sim { state: InOut::Out } => (HandsetOperation::Sim(false), "The SIM is out".to_owned()),
+        Task::Slot { number } => (HandsetOperation::Slot(number), format!("SIM slot {number} is chosen")),
     };
     Ok((Operation::Handset(chosen_handset(args, spec)?, operation), done))
 }
@@ -152,8 +131,7 @@ fn chosen_handset(args: &Args, spec: &BenchSpec) -> anyhow::Result<usize> {
         None => {
             bail!("this bench has several handsets: add --handset with one of {}", names.join(", "))
         }
-        Some(name) => (names.iter().position(|&known| known == name)).with_context(|| {
-            format!("this bench has no handset {name:?}: {}", did_you_mean(name, &names))
-        })?,
+        Some(name) => (names.iter().position(|&known| known == name))
+            .with_context(|| format!("this bench has no handset {name:?}: {}", did_you_mean(name, &names)))?,
     })
 }

@@ -57,11 +57,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let procedures = campaign::select(&args.procedures)?;
-    let options = Options {
-        pics_file: args.pics.clone(),
-        sim_fault: args.sim_fault.clone(),
-        sim_variant: args.sim_variant,
-    };
+    let options =
+        Options { pics_file: args.pics.clone(), sim_fault: args.sim_fault.clone(), sim_variant: args.sim_variant };
     let spec = BenchSpec::load(&args.bench, &options)?;
     let names = || spec.handsets().iter().map(|handset| &handset.name);
     if let Some(unknown) = args.handset.iter().find(|wanted| !names().any(|name| name == *wanted)) {
@@ -69,17 +66,14 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     }
     let store = args.store.create()?;
     let job = Job { args, procedures, store };
-    let chosen = Vec::from_iter(
-        names().filter(|name| args.handset.is_empty() || args.handset.contains(name)),
-    );
+    let chosen = Vec::from_iter(names().filter(|name| args.handset.is_empty() || args.handset.contains(name)));
     spec.block_on(async {
         let mut interrupt = Interrupt::listen()?;
         // A signal waits until it is open, since opening is what makes a bench safe after a kill.
         let (exit, mut runs) = match spec.open().await {
             Ok(mut bench) => job.qualify_in_turn(&mut bench, &chosen, &mut interrupt).await,
             Err(error) => {
-                let no_run =
-                    |name: &&String| json::no_run(name, spec.is_simulated(), &error.to_string());
+                let no_run = |name: &&String| json::no_run(name, spec.is_simulated(), &error.to_string());
                 let runs = Vec::from_iter(chosen.iter().map(no_run));
                 (super::report(&error.into()), runs)
             }
@@ -115,10 +109,7 @@ impl Job<'_> {
                 run = run.with_context(|| format!("handset `{}`", handset.name));
             }
             let (shown, entry) = match run {
-                Ok(run) => (
-                    results::print_summary(&run, self.args.json).map_err(Into::into),
-                    json::run(&run),
-                ),
+                Ok(run) => (results::print_summary(&run, self.args.json).map_err(Into::into), json::run(&run)),
                 Err(error) => {
                     let entry = json::no_run(&handset.name, bench.simulated, &format!("{error:#}"));
                     (Err(error), entry)
@@ -138,8 +129,7 @@ impl Job<'_> {
     ) -> anyhow::Result<Run> {
         bench.find_port(handset).await?;
         let stage = campaign::stage_for(bench, handset);
-        let identity =
-            interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??;
+        let identity = interrupt.guard(campaign::identify(&stage)).await.map_err(results::Stopped)??;
         let mut passes = campaign::plan(&self.procedures, &stage.pics, &stage.pixit);
         passes.iter_mut().for_each(|planned| planned.add_deviations_of(&stage));
         if self.args.not_passed {
@@ -152,8 +142,7 @@ impl Job<'_> {
         let header = self.header(bench, handset, identity, &passes)?;
         let recorder = self.store.begin_run(&header)?;
         let live = Live::start(recorder.id(), &header, Stream::for_people(self.args.json))?;
-        let campaign =
-            Campaign { bench, stage, recorder, live, retries: self.args.retries, remark: None };
+        let campaign = Campaign { bench, stage, recorder, live, retries: self.args.retries, remark: None };
         Ok(campaign.run(&Vec::from_iter(passes.into_iter().enumerate()), interrupt).await?)
     }
 

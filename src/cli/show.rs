@@ -21,10 +21,9 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let procedures = campaign::select(std::slice::from_ref(&args.procedure))?;
     match (args.source, &procedures[..]) {
         (true, [procedure]) => io::stdout().write_all(procedure.source.as_bytes())?,
-        (true, _) => anyhow::bail!(
-            "that clause has {} procedures, and --source prints one: give its whole id",
-            procedures.len()
-        ),
+        (true, _) => {
+            anyhow::bail!("that clause has {} procedures, and --source prints one: give its whole id", procedures.len())
+        }
         (false, _) => write_procedures(&mut Stream::Stdout.page(), &procedures)?,
     }
     Ok(Exit::Success)

@@ -56,11 +56,8 @@ fn list_faults(as_json: bool) -> anyhow::Result<Exit> {
 }
 
 fn serve_lab(dir: &Path, args: &Args) -> anyhow::Result<Exit> {
-    let options = Options {
-        pics_file: args.pics.clone(),
-        sim_fault: args.sim_fault.clone(),
-        sim_variant: args.sim_variant,
-    };
+    let options =
+        Options { pics_file: args.pics.clone(), sim_fault: args.sim_fault.clone(), sim_variant: args.sim_variant };
     let setup = LabSetup::load(&options, args.equipment)?;
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
         let stopped = stop_signal()?;

@@ -30,38 +30,25 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let store = args.store.open()?;
     let run = store.run(&args.run)?;
     let mut chosen = Vec::new();
-    for result in
-        run.results().filter(|result| args.selects(&result.plan.procedure, result.plan.number))
-    {
+    for result in run.results().filter(|result| args.selects(&result.plan.procedure, result.plan.number)) {
         let attempt = match args.attempt {
             None => result.latest(),
             Some(number) => {
-                Some(result.attempts.iter().find(|attempt| attempt.number == number).with_context(
-                    || {
-                        let (pass, attempts) = (result.plan.number, result.attempts.len());
-                        format!(
-                            "pass {pass} of {:?} has no attempt {number}: it has {attempts}.",
-                            result.plan.procedure
-                        )
-                    },
-                )?)
+                Some(result.attempts.iter().find(|attempt| attempt.number == number).with_context(|| {
+                    let (pass, attempts) = (result.plan.number, result.attempts.len());
+                    format!("pass {pass} of {:?} has no attempt {number}: it has {attempts}.", result.plan.procedure)
+                })?)
             }
         };
         chosen.push((result, attempt));
     }
-    ensure!(
-        !chosen.is_empty(),
-        "run {0} has no such pass. `gmmbench report {0}` lists those it has.",
-        run.id
-    );
+    ensure!(!chosen.is_empty(), "run {0} has no such pass. `gmmbench report {0}` lists those it has.", run.id);
 
     let columns = console::Term::stdout().size_checked().map(|(_, columns)| columns.into());
     let (ladder, mut page) = (Ladder { everything: args.all, columns }, Stream::Stdout.page());
     Ladder::write_title(&mut page, &run)?;
     for (result, attempt) in chosen {
-        let trace = attempt
-            .map(|attempt| store.trace(&run, result.position, attempt.number))
-            .transpose()?;
+        let trace = attempt.map(|attempt| store.trace(&run, result.position, attempt.number)).transpose()?;
         ladder.write(&mut page, &result, attempt.zip(trace.as_ref()))?;
     }
     Ok(Exit::Success)

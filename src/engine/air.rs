@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use gmmbench_api::{
-    Carrier, CellId, Command, ConnectionId, Domain, Event, Events, Observation, Rat, TimedEvent,
-    TraceEvent,
+    Carrier, CellId, Command, ConnectionId, Domain, Event, Events, Observation, Rat, TimedEvent, TraceEvent,
 };
 use gmmbench_wire::Direction::{self, Downlink};
 use gmmbench_wire::llc::{Frame, SAPI_GMM};
@@ -101,46 +100,29 @@ impl Air {
 
 impl Packet {
     fn downlink(carrier: Carrier, octets: Vec<u8>, message: &Message) -> Self {
-        Self {
-            direction: Downlink,
-            carrier,
-            octets,
-            name: message.name().to_owned(),
-            meaning: message.to_string(),
-        }
+        Self { direction: Downlink, carrier, octets, name: message.name().to_owned(), meaning: message.to_string() }
     }
 }
 
 impl Session<'_> {
     /// Traces an event and updates what is known. It returns the uplink that the event holds.
-    pub(super) fn take_event(
-        &mut self,
-        TimedEvent { at, event }: TimedEvent,
-    ) -> Flow<Option<Uplink>> {
+    pub(super) fn take_event(&mut self, TimedEvent { at, event }: TimedEvent) -> Flow<Option<Uplink>> {
         self.air.heard_until = at;
         match event {
             Event::Llc { cell, tlli, frame } => {
                 let content = Content::of_frame(&frame);
-                return self
-                    .take_uplink(at, Route { cell, link: Link::Llc(tlli) }, content, frame)
-                    .map(Some);
+                return self.take_uplink(at, Route { cell, link: Link::Llc(tlli) }, content, frame).map(Some);
             }
             Event::Message { cell, connection, message } => {
                 self.air.open(connection, cell);
-                let (route, content) = (
-                    Route { cell, link: Link::Connection(connection) },
-                    Content::of_message(&message),
-                );
+                let (route, content) =
+                    (Route { cell, link: Link::Connection(connection) }, Content::of_message(&message));
                 return self.take_uplink(at, route, content, message).map(Some);
             }
             Event::Access { cell, domain } => {
                 // A packet access may be for an LLC frame that this SS does not show.
                 let is_for_llc = domain == Domain::Ps && self.script.rat == Rat::Gsm;
-                if self.observes(if is_for_llc {
-                    Observation::LlcFrames
-                } else {
-                    Observation::Messages
-                }) {
+                if self.observes(if is_for_llc { Observation::LlcFrames } else { Observation::Messages }) {
                     self.air.unexplained_access = Some(at);
                 }
                 let on_gsm = if domain == Domain::Ps { "packet access" } else { "CHANNEL REQUEST" };
@@ -152,36 +134,18 @@ impl Session<'_> {
             }
             Event::Connected { cell, connection } => {
                 self.air.open(connection, cell);
-                self.take_rr_step(
-                    at,
-                    cell,
-                    RrcStep::SetupComplete,
-                    "main signalling link established",
-                )?;
+                self.take_rr_step(at, cell, RrcStep::SetupComplete, "main signalling link established")?;
             }
             Event::Released { cell, connection, confirmed } => {
                 (self.air.last_traffic, self.air.last_release) = (at, at);
-                if self
-                    .air
-                    .connections
-                    .remove(&connection)
-                    .is_some_and(|connection| connection.packet)
-                {
+                if self.air.connections.remove(&connection).is_some_and(|connection| connection.packet) {
                     self.timers.connection_ended(at);
                 }
                 match confirmed {
-                    true => self.take_rr_step(
-                        at,
-                        cell,
-                        RrcStep::ReleaseComplete,
-                        "main signalling link released",
-                    )?,
-                    false => self.trace_radio(
-                        at,
-                        cell,
-                        Downlink,
-                        "the connection ended with no word from the handset",
-                    )?,
+                    true => self.take_rr_step(at, cell, RrcStep::ReleaseComplete, "main signalling link released")?,
+                    false => {
+                        self.trace_radio(at, cell, Downlink, "the connection ended with no word from the handset")?
+                    }
                 }
             }
             Event::IntegrityStarted { cell, connection, domain } => {
@@ -192,20 +156,13 @@ impl Session<'_> {
                 self.air.frame_lost = true;
                 self.trace_radio(at, cell, Downlink, FRAME_LOST)?;
             }
-            Event::PageSent { cell, domain, identity } => {
-                self.take_page(at, cell, domain, identity)?
-            }
+            Event::PageSent { cell, domain, identity } => self.take_page(at, cell, domain, identity)?,
             Event::Sent { cell, message: octets } => {
-                let message = Message::decode(Downlink, &octets)
-                    .unwrap_or_else(|_| Message::Other(octets.clone()));
+                let message = Message::decode(Downlink, &octets).unwrap_or_else(|_| Message::Other(octets.clone()));
                 self.trace_packet(
                     at,
                     cell,
-                    Packet::downlink(
-                        Carrier::Connection { rat: self.script.rat },
-                        octets,
-                        &message,
-                    ),
+                    Packet::downlink(Carrier::Connection { rat: self.script.rat }, octets, &message),
                 )?;
             }
             event => return self.take_report(at, event),
@@ -213,23 +170,13 @@ impl Session<'_> {
         Ok(None)
     }
 
-    fn take_uplink(
-        &mut self,
-        at: Duration,
-        route: Route,
-        content: Content,
-        octets: Vec<u8>,
-    ) -> Flow<Uplink> {
+    fn take_uplink(&mut self, at: Duration, route: Route, content: Content, octets: Vec<u8>) -> Flow<Uplink> {
         let (direction, carrier, name) = (Direction::Uplink, self.carrier(route)?, content.name());
         let domain = if route.connection().is_some() { domain_of(&octets) } else { Domain::Ps };
         let packet = match self.is_strangers(&content) {
-            true => Packet {
-                direction,
-                carrier,
-                octets: Vec::new(),
-                meaning: format!("{name} with another IMSI"),
-                name,
-            },
+            true => {
+                Packet { direction, carrier, octets: Vec::new(), meaning: format!("{name} with another IMSI"), name }
+            }
             false => Packet { direction, carrier, octets, meaning: content.to_string(), name },
         };
         self.trace_packet(at, route.cell, packet)?;
@@ -239,20 +186,13 @@ impl Session<'_> {
         self.air.last_traffic = at;
         if let Some(connection) = self.air.connection_of(route) {
             connection.packet |= uplink.domain == Domain::Ps;
-            connection.suspended |=
-                matches!(uplink.message(), Some(Message::GprsSuspensionRequest(_)));
+            connection.suspended |= matches!(uplink.message(), Some(Message::GprsSuspensionRequest(_)));
         }
         self.timers.heard(&uplink);
         Ok(uplink)
     }
 
-    fn take_rr_step(
-        &mut self,
-        at: Duration,
-        cell: CellId,
-        step: RrcStep,
-        on_gsm: &str,
-    ) -> Flow<()> {
+    fn take_rr_step(&mut self, at: Duration, cell: CellId, step: RrcStep, on_gsm: &str) -> Flow<()> {
         let direction = if step == RrcStep::Setup { Downlink } else { Direction::Uplink };
         match self.script.rat {
             Rat::Gsm => self.trace_radio(at, cell, direction, on_gsm),
@@ -263,20 +203,11 @@ impl Session<'_> {
         }
     }
 
-    fn take_page(
-        &mut self,
-        at: Duration,
-        cell: CellId,
-        domain: Domain,
-        identity: Tmsi,
-    ) -> Flow<()> {
+    fn take_page(&mut self, at: Duration, cell: CellId, domain: Domain, identity: Tmsi) -> Flow<()> {
         self.air.unsent_page.take_if(|page| *page == (cell, domain, identity));
         let packet = domain == Domain::Ps;
         if self.script.rat == Rat::Umts {
-            let text = format!(
-                "PAGING TYPE 1: {} {identity}",
-                if packet { "PS, P-TMSI" } else { "CS, TMSI" }
-            );
+            let text = format!("PAGING TYPE 1: {} {identity}", if packet { "PS, P-TMSI" } else { "CS, TMSI" });
             return self.trace_radio(at, cell, Downlink, &text);
         }
         let first = Page { identity: MobileIdentity::Tmsi(identity), packet };
@@ -288,8 +219,7 @@ impl Session<'_> {
         let message = message.into();
         let (octets, command) = match route.link {
             Link::Llc(tlli) => {
-                let frame =
-                    Frame::ui(Downlink, SAPI_GMM, self.air.next_nu, message.encode()).encode();
+                let frame = Frame::ui(Downlink, SAPI_GMM, self.air.next_nu, message.encode()).encode();
                 self.air.next_nu = self.air.next_nu.wrapping_add(1);
                 (frame.clone(), self.llc_command(route.cell, tlli, frame))
             }
@@ -300,21 +230,15 @@ impl Session<'_> {
             }
             Link::Hidden => return Err(no_link()),
         };
-        self.transmit(route, Packet::downlink(self.carrier(route)?, octets, &message), command)
-            .await
+        self.transmit(route, Packet::downlink(self.carrier(route)?, octets, &message), command).await
     }
 
     /// Sends an LLC frame that holds no message.
     pub(super) async fn send_frame(&mut self, cell: CellId, tlli: Tlli, frame: &Frame) -> Flow<()> {
         let route = Route { cell, link: Link::Llc(tlli) };
         let (name, meaning) = (format!("LLC {}", frame.name()), frame.to_string());
-        let packet = Packet {
-            direction: Downlink,
-            carrier: self.carrier(route)?,
-            octets: frame.encode(),
-            name,
-            meaning,
-        };
+        let packet =
+            Packet { direction: Downlink, carrier: self.carrier(route)?, octets: frame.encode(), name, meaning };
         self.transmit(route, packet, self.llc_command(cell, tlli, frame.encode())).await
     }
 
@@ -331,11 +255,9 @@ impl Session<'_> {
 
     fn carrier(&self, route: Route) -> Flow<Carrier> {
         Ok(match route.link {
-            Link::Llc(tlli) => Carrier::Llc {
-                tlli,
-                rai: self.cells.get(route.cell)?.broadcast.rai,
-                cell_id: route.cell,
-            },
+            Link::Llc(tlli) => {
+                Carrier::Llc { tlli, rai: self.cells.get(route.cell)?.broadcast.rai, cell_id: route.cell }
+            }
             Link::Connection(_) => Carrier::Connection { rat: self.script.rat },
             Link::Hidden => return Err(no_link()),
         })
@@ -345,26 +267,14 @@ impl Session<'_> {
         let Packet { direction, carrier, octets, name, meaning } = packet;
         // What comes while a stimulus is still being given belongs to the step that it leads up to.
         let step = self.upcoming().filter(|_| self.rows.is_table).map(|step| step.number.clone());
-        let (step, cell) =
-            (step.or_else(|| self.rows.table_step()), self.cells.get(cell)?.name.clone());
-        self.stage.tracer.record_at(
-            at,
-            TraceEvent::Air { step, cell, direction, carrier, octets, name, meaning },
-        );
+        let (step, cell) = (step.or_else(|| self.rows.table_step()), self.cells.get(cell)?.name.clone());
+        self.stage.tracer.record_at(at, TraceEvent::Air { step, cell, direction, carrier, octets, name, meaning });
         Ok(())
     }
 
-    pub(super) fn trace_radio(
-        &self,
-        at: Duration,
-        cell: CellId,
-        direction: Direction,
-        text: &str,
-    ) -> Flow<()> {
+    pub(super) fn trace_radio(&self, at: Duration, cell: CellId, direction: Direction, text: &str) -> Flow<()> {
         let cell = self.cells.get(cell)?.name.clone();
-        self.stage
-            .tracer
-            .record_at(at, TraceEvent::Radio { cell, direction, text: text.to_owned() });
+        self.stage.tracer.record_at(at, TraceEvent::Radio { cell, direction, text: text.to_owned() });
         Ok(())
     }
 }

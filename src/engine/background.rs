@@ -93,13 +93,10 @@ impl Session<'_> {
         };
         Ok(match message {
             // To accept one in a forbidden area would clear the list under test (TS 24.008 4.4.4.6).
-            Message::LocationUpdatingRequest(_) => {
-                mm_runs && !self.subscriber.is_forbidden(cell.rai.lai)
-            }
+            Message::LocationUpdatingRequest(_) => mm_runs && !self.subscriber.is_forbidden(cell.rai.lai),
             Message::ImsiDetachIndication(_) => mm_runs,
             Message::ServiceRequest(request) => {
-                request.service_type != ServiceType::PagingResponse
-                    && !self.awaits_service_request()
+                request.service_type != ServiceType::PagingResponse && !self.awaits_service_request()
             }
             Message::AuthCipheringFailure(_) => self.security.is_challenging(),
             Message::GprsSuspensionRequest(_)
@@ -115,20 +112,15 @@ impl Session<'_> {
             Act::Expect { what, .. } => Some(what),
             _ => None,
         });
-        expected
-            .any(|what| matches!(what, Expected::Message { name: UplinkName::ServiceRequest, .. }))
+        expected.any(|what| matches!(what, Expected::Message { name: UplinkName::ServiceRequest, .. }))
     }
 
     async fn serve(&mut self, uplink: &Uplink) -> Flow<()> {
         let route = uplink.route;
         match (&uplink.content, route.link) {
-            (
-                Content::Frame(frame @ Frame { command: true, body: Body::Xid { .. }, .. }),
-                Link::Llc(tlli),
-            ) => {
+            (Content::Frame(frame @ Frame { command: true, body: Body::Xid { .. }, .. }), Link::Llc(tlli)) => {
                 // To send the parameters back is to agree to them (TS 44.064 8.5.3).
-                let answer =
-                    Frame { direction: Direction::Downlink, command: false, ..frame.clone() };
+                let answer = Frame { direction: Direction::Downlink, command: false, ..frame.clone() };
                 self.send_frame(route.cell, tlli, &answer).await
             }
             (Content::Message(message), _) => match &**message {
@@ -149,11 +141,8 @@ impl Session<'_> {
     async fn serve_service_request(&mut self, route: Route) -> Flow<()> {
         self.protect(route, Domain::Ps).await?;
         let is_errand = |uplink: &Uplink| uplink.route == route && uplink.content.is_errand();
-        let errand =
-            self.in_dialogue(ERRAND_TIME, |session| session.take_from_backlog(is_errand)).await?;
-        if let Some(Message::ActivatePdpContextRequest(request)) =
-            errand.as_ref().and_then(Uplink::message)
-        {
+        let errand = self.in_dialogue(ERRAND_TIME, |session| session.take_from_backlog(is_errand)).await?;
+        if let Some(Message::ActivatePdpContextRequest(request)) = errand.as_ref().and_then(Uplink::message) {
             self.send(route, request.reject(SmCause::ServiceOptionNotSubscribed)).await?;
         }
         self.release_unless_claimed(route).await
@@ -161,35 +150,23 @@ impl Session<'_> {
 
     /// One RRC connection serves both domains, so the steps may have a use for it still.
     pub(super) async fn release_unless_claimed(&mut self, route: Route) -> Flow<()> {
-        let in_use =
-            self.backlog.iter().any(|uplink| uplink.route == route && uplink.domain == Domain::Ps)
-                || self.air.connection_of(route).is_some_and(|connection| connection.claimed);
+        let in_use = self.backlog.iter().any(|uplink| uplink.route == route && uplink.domain == Domain::Ps)
+            || self.air.connection_of(route).is_some_and(|connection| connection.claimed);
         if in_use { Ok(()) } else { self.release(route, false).await }
     }
 
     pub(super) async fn release(&mut self, route: Route, resume_gprs: bool) -> Flow<()> {
-        let (Some(connection), Some(open)) = (route.connection(), self.air.connection_of(route))
-        else {
+        let (Some(connection), Some(open)) = (route.connection(), self.air.connection_of(route)) else {
             return Ok(());
         };
         let resume_gprs = resume_gprs || open.suspended;
         if self.script.rat == Rat::Umts {
-            self.trace_radio(
-                self.clock.now(),
-                route.cell,
-                Direction::Downlink,
-                "RRC CONNECTION RELEASE",
-            )?;
+            self.trace_radio(self.clock.now(), route.cell, Direction::Downlink, "RRC CONNECTION RELEASE")?;
         }
         self.stage.ss.execute(Command::Release { connection, resume_gprs }).await?;
         let is_over = |session: &mut Self| session.air.connection_of(route).is_none().then_some(());
-        let never_ended = || {
-            gmmbench_api::BenchError::new(
-                "SS",
-                "it did not end a connection when told to",
-                "Check its log.",
-            )
-        };
+        let never_ended =
+            || gmmbench_api::BenchError::new("SS", "it did not end a connection when told to", "Check its log.");
         Ok(self.in_dialogue(RELEASE_TIME, is_over).await?.ok_or_else(never_ended)?)
     }
 
@@ -201,11 +178,9 @@ impl Session<'_> {
     pub(super) fn unexpected(&self, uplink: &Uplink) -> Stop {
         let seen = self.describe(uplink);
         match self.cells.get(uplink.route.cell) {
-            Ok(site) if !site.is_suitable() && uplink.at >= site.set_at => {
-                Stop::inconclusive(format!(
-                    "the handset still had coverage on a cell that was set too weak for it, and sent {seen}. Check the shielding and the path loss"
-                ))
-            }
+            Ok(site) if !site.is_suitable() && uplink.at >= site.set_at => Stop::inconclusive(format!(
+                "the handset still had coverage on a cell that was set too weak for it, and sent {seen}. Check the shielding and the path loss"
+            )),
             Ok(site) if self.subscriber.is_forbidden(site.broadcast.rai.lai) => {
                 Stop::violation(format!("{seen}, in a location area that it was forbidden"))
             }

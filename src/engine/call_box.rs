@@ -82,19 +82,10 @@ impl Session<'_> {
             Credentials::Xor { k } => SimKeys::Test { k },
             Credentials::Milenage { k, opc } => SimKeys::Milenage { k, opc },
             _ => {
-                return Err(BenchError::new(
-                    "test SIM",
-                    "the SS lacks its algorithm",
-                    "Use another SIM.",
-                )
-                .into());
+                return Err(BenchError::new("test SIM", "the SS lacks its algorithm", "Use another SIM.").into());
             }
         };
-        Ok(self
-            .stage
-            .ss
-            .execute(Command::Serve { imsi: self.stage.pixit.imsi.clone(), keys })
-            .await?)
+        Ok(self.stage.ss.execute(Command::Serve { imsi: self.stage.pixit.imsi.clone(), keys }).await?)
     }
 
     /// Traces what the SS reports without octets. It returns the uplink that the event names.
@@ -102,17 +93,10 @@ impl Session<'_> {
         match event {
             Event::Seen { cell, name } if self.is_call_box() => {
                 self.trace_radio(at, cell, Direction::Uplink, &name)?;
-                let (route, idle_since) =
-                    (Route { cell, link: Link::Hidden }, self.timers.idle_since());
+                let (route, idle_since) = (Route { cell, link: Link::Hidden }, self.timers.idle_since());
                 let domain = if name == LOCATION_UPDATE { Domain::Cs } else { Domain::Ps };
                 self.air.last_traffic = at;
-                return Ok(Some(Uplink {
-                    at,
-                    route,
-                    content: Content::Name(name),
-                    domain,
-                    idle_since,
-                }));
+                return Ok(Some(Uplink { at, route, content: Content::Name(name), domain, idle_since }));
             }
             Event::Answered { cell, name } => {
                 self.trace_radio(at, cell, Direction::Downlink, &name)?;
@@ -122,9 +106,7 @@ impl Session<'_> {
                 (self.air.last_traffic, self.air.last_sent) = (at, at);
                 self.call_box.answers.push_back(Report { name, cell, at });
             }
-            Event::Identified { cell, is_test_sim: true } => {
-                self.call_box.identified = Some((cell, at))
-            }
+            Event::Identified { cell, is_test_sim: true } => self.call_box.identified = Some((cell, at)),
             Event::Identified { cell, is_test_sim: false } => return Err(self.stranger_on(cell)?),
             _ => {}
         }
@@ -151,8 +133,7 @@ impl Session<'_> {
         let is_for_steps = if report.name == LOCATION_UPDATE {
             !self.interrupts_request(report) && self.is_ruled_out(&uplink)
         } else {
-            UplinkName::WORDS.iter().any(|&(name, _)| name == report.name)
-                && !self.repeats_request(report)
+            UplinkName::WORDS.iter().any(|&(name, _)| name == report.name) && !self.repeats_request(report)
         };
         if is_for_steps {
             self.inbox.push_back(uplink);
@@ -166,17 +147,13 @@ impl Session<'_> {
     fn interrupts_request(&mut self, update: Report) -> bool {
         let CallBox { request, location_update, doubt, .. } = &mut self.call_box;
         let Report { cell, at, .. } = *location_update.insert(update);
-        let Some(request) =
-            request.as_mut().filter(|request| request.sent.cell == cell && request.is_open_at(at))
+        let Some(request) = request.as_mut().filter(|request| request.sent.cell == cell && request.is_open_at(at))
         else {
             return false;
         };
         request.interrupted = true;
         if self.rows.is_table {
-            *doubt = Some(
-                "a location update crossed an answer, which the handset may thus have missed"
-                    .to_owned(),
-            );
+            *doubt = Some("a location update crossed an answer, which the handset may thus have missed".to_owned());
         }
         true
     }
@@ -186,16 +163,12 @@ impl Session<'_> {
             return false;
         }
         let request = &mut self.call_box.request;
-        let last = request
-            .as_ref()
-            .filter(|last| last.sent.name == report.name && last.sent.cell == report.cell);
+        let last = request.as_ref().filter(|last| last.sent.name == report.name && last.sent.cell == report.cell);
         let is_repeat = last.is_some_and(|last| {
-            last.is_open_at(report.at)
-                || (last.interrupted && report.at < last.sent.at + REPEAT_TIME)
+            last.is_open_at(report.at) || (last.interrupted && report.at < last.sent.at + REPEAT_TIME)
         });
         // A handset that never stops must not keep the crossing time open.
-        let answered_at =
-            last.filter(|last| last.is_open_at(report.at)).and_then(|last| last.answered_at);
+        let answered_at = last.filter(|last| last.is_open_at(report.at)).and_then(|last| last.answered_at);
         *request = Some(Request { sent: report, answered_at, interrupted: false });
         is_repeat
     }
@@ -203,23 +176,17 @@ impl Session<'_> {
     /// Whether the running silence names `uplink`, or it asks for service in an area that this pass has forbidden.
     fn is_ruled_out(&self, uplink: &Uplink) -> bool {
         let name = uplink.content.name();
-        let is_named = self.upcoming().is_some_and(
-            |step| matches!(step.act, Act::Silence { forbid, .. } if forbid.to_string() == name),
-        );
-        let registers =
-            [LOCATION_UPDATE, &UplinkName::AttachRequest.to_string()].contains(&name.as_str());
+        let is_named = self
+            .upcoming()
+            .is_some_and(|step| matches!(step.act, Act::Silence { forbid, .. } if forbid.to_string() == name));
+        let registers = [LOCATION_UPDATE, &UplinkName::AttachRequest.to_string()].contains(&name.as_str());
         let site = self.cells.get(uplink.route.cell);
-        let is_in_forbidden_area =
-            site.is_ok_and(|site| self.subscriber.is_forbidden(site.broadcast.rai.lai));
+        let is_in_forbidden_area = site.is_ok_and(|site| self.subscriber.is_forbidden(site.broadcast.rai.lai));
         is_named || (registers && is_in_forbidden_area)
     }
 
     /// The rows that the SS has a part in. It is `None` for any other.
-    pub(super) async fn run_call_box_row(
-        &mut self,
-        act: &Act,
-        cell: CellId,
-    ) -> Flow<Option<Settled>> {
+    pub(super) async fn run_call_box_row(&mut self, act: &Act, cell: CellId) -> Flow<Option<Settled>> {
         Ok(Some(match act {
             Act::Expect { what: Expected::Message { name, .. }, within } => {
                 self.expect_name(*name, within, cell).await?
@@ -231,12 +198,7 @@ impl Session<'_> {
         }))
     }
 
-    async fn expect_name(
-        &mut self,
-        wanted: UplinkName,
-        within: &Within,
-        cell: CellId,
-    ) -> Flow<Settled> {
+    async fn expect_name(&mut self, wanted: UplinkName, within: &Within, cell: CellId) -> Flow<Settled> {
         let (name, arrived) = (wanted.to_string(), |session: &Self| !session.inbox.is_empty());
         if self.sees(&name) {
             let arrival = self.await_within(within, cell, arrived).await;
@@ -248,9 +210,7 @@ impl Session<'_> {
             self.wait_at_most(TURN_TIME, arrived).await?;
         }
         self.user.attach_is_due &= wanted != UplinkName::AttachRequest;
-        let Some(uplink) = self
-            .inbox
-            .pop_front_if(|uplink| uplink.content.name() == name && uplink.route.cell == cell)
+        let Some(uplink) = self.inbox.pop_front_if(|uplink| uplink.content.name() == name && uplink.route.cell == cell)
         else {
             if self.sees(&name) {
                 self.refuse_unexpected()?;
@@ -268,8 +228,7 @@ impl Session<'_> {
             let update = session.call_box.location_update.as_ref();
             update.is_some_and(|update| update.cell == cell && update.at >= session.rows.watch_from)
         };
-        let waited =
-            self.await_response(cell, |session| came(session) || !session.inbox.is_empty()).await;
+        let waited = self.await_response(cell, |session| came(session) || !session.inbox.is_empty()).await;
         waited.or_else(Stop::unless_absence)?;
         let seen = format!("{LOCATION_UPDATE} on cell {}", self.cells.get(cell)?.name);
         Ok(if came(self) { Settled::held(&seen) } else { Settled::unseen() })
@@ -278,9 +237,7 @@ impl Session<'_> {
     async fn await_answer(&mut self, downlink: &Downlink, cell: CellId) -> Flow<Settled> {
         let (has, name) = (self.stage.ss.capabilities(), downlink.name().to_string());
         if !has.answers_itself {
-            return Err(Stop::inconclusive(
-                "the SS shows no uplink message, so the bench cannot answer one",
-            ));
+            return Err(Stop::inconclusive("the SS shows no uplink message, so the bench cannot answer one"));
         }
         if !downlink.is_answer() {
             return Ok(Settled::unseen());
@@ -291,20 +248,12 @@ impl Session<'_> {
         self.wait_at_most(time, |session| session.call_box.answers.iter().any(is_ours)).await?;
         self.call_box.answers.retain(is_ours);
         let (at, settled) = match self.call_box.answers.pop_front() {
-            Some(answer) if answer.name == name => {
-                (answer.at, Settled::held(&format!("the SS sent {name}")))
-            }
+            Some(answer) if answer.name == name => (answer.at, Settled::held(&format!("the SS sent {name}"))),
             Some(answer) => {
-                return Err(Stop::inconclusive(format!(
-                    "the SS sent {} in place of {name}",
-                    answer.name
-                )));
+                return Err(Stop::inconclusive(format!("the SS sent {} in place of {name}", answer.name)));
             }
             None if is_confirmed => {
-                return Err(Stop::inconclusive(format!(
-                    "the SS did not report {name} within {}",
-                    span_in_words(time)
-                )));
+                return Err(Stop::inconclusive(format!("the SS did not report {name} within {}", span_in_words(time))));
             }
             None => {
                 let now = self.clock.now();
@@ -313,8 +262,7 @@ impl Session<'_> {
                 }
                 // What the preamble gave cannot excuse a request that a later reject has ruled out.
                 if self.rows.is_table {
-                    self.call_box.doubt =
-                        Some(format!("the SS does not confirm that it sent {name}"));
+                    self.call_box.doubt = Some(format!("the SS does not confirm that it sent {name}"));
                 }
                 (now, Settled::unseen())
             }
@@ -327,8 +275,7 @@ impl Session<'_> {
     fn as_given(&self, downlink: &Downlink) -> Downlink {
         let mut given = downlink.clone();
         if let Downlink::AttachAccept(accept) | Downlink::UpdateAccept(accept) = &mut given {
-            accept.force_to_standby &=
-                self.stage.ss.capabilities().can(self.script.rat, Stimulus::ForceToStandby);
+            accept.force_to_standby &= self.stage.ss.capabilities().can(self.script.rat, Stimulus::ForceToStandby);
         }
         given
     }
@@ -339,17 +286,13 @@ impl Session<'_> {
             return None;
         }
         let hidden = match act {
-            Act::Expect { what: Expected::Message { name, .. }, .. }
-                if !self.sees(&name.to_string()) =>
-            {
+            Act::Expect { what: Expected::Message { name, .. }, .. } if !self.sees(&name.to_string()) => {
                 name.to_string()
             }
             Act::Expect { what: Expected::Message { checks, .. }, .. } if !checks.is_empty() => {
                 Vec::from_iter(checks.iter().map(ToString::to_string)).join(", ")
             }
-            Act::Send(downlink) if !downlink.is_answer() || !self.confirms(downlink) => {
-                downlink.name().to_string()
-            }
+            Act::Send(downlink) if !downlink.is_answer() || !self.confirms(downlink) => downlink.name().to_string(),
             Act::LocationUpdate(_) => "the course of a location update".to_owned(),
             Act::Connection(_) if self.script.rat == Rat::Umts => {
                 "the protection and release of a connection".to_owned()
@@ -376,10 +319,7 @@ impl Session<'_> {
             let doubt = "the SS does not show a location update, which can undo a reject";
             return Ok(Some(doubt.to_owned()));
         }
-        let is_ours = self
-            .call_box
-            .identified
-            .is_some_and(|(cell, at)| cell == uplink.route.cell && at >= uplink.at);
+        let is_ours = self.call_box.identified.is_some_and(|(cell, at)| cell == uplink.route.cell && at >= uplink.at);
         Ok((!is_ours).then(|| "the SS did not name the test SIM as its sender".to_owned()))
     }
 }

@@ -61,8 +61,7 @@ impl Session<'_> {
     /// the evidence in words.
     pub(super) async fn await_camping(&mut self, cell: CellId) -> Flow<String> {
         self.settle_handset().await?;
-        let decided =
-            |session: &Self| session.camping.cell == Some(cell) || !session.inbox.is_empty();
+        let decided = |session: &Self| session.camping.cell == Some(cell) || !session.inbox.is_empty();
         if !decided(self) {
             self.announce_wait(self.search_ends(cell), false);
         }
@@ -74,18 +73,13 @@ impl Session<'_> {
             let next_poll = (self.clock.now() + POLL_INTERVAL).min(self.search_ends(cell));
             self.wait_for(|_| next_poll, decided).await?;
         }
-        let (name, taken) = (
-            &self.cells.get(cell)?.name,
-            self.clock.now().saturating_sub(self.camping.search_started),
-        );
+        let (name, taken) = (&self.cells.get(cell)?.name, self.clock.now().saturating_sub(self.camping.search_started));
         Ok(if self.camping.cell == Some(cell) {
             format!("the handset was on cell {name} within {}", span_in_words(taken))
         } else if let Some(uplink) = self.inbox.front() {
             self.describe(uplink)
         } else {
-            format!(
-                "no sign of the handset on cell {name}, which it is taken to have found in the search time"
-            )
+            format!("no sign of the handset on cell {name}, which it is taken to have found in the search time")
         })
     }
 }

@@ -27,26 +27,19 @@ pub fn compare(request: &AttachRequest, declared: &DeclaredCapabilities) -> Comp
     let bands = match request.ra_capability.decode() {
         Ok(bands) => bands,
         Err(error) => {
-            return Comparison {
-                as_read,
-                outcome: Err(Stop::violation(format!("a malformed {error}"))),
-            };
+            return Comparison { as_read, outcome: Err(Stop::violation(format!("a malformed {error}"))) };
         }
     };
-    as_read.extend(bands.iter().map(|band| {
-        format!("MS radio access capability, {}: {}", band.band, listed(&band.values))
-    }));
+    as_read.extend(
+        bands.iter().map(|band| format!("MS radio access capability, {}: {}", band.band, listed(&band.values))),
+    );
 
-    let items =
-        Vec::from_iter(network_items(&network, declared).chain(radio_items(&bands, declared)));
+    let items = Vec::from_iter(network_items(&network, declared).chain(radio_items(&bands, declared)));
     let wrong = Vec::from_iter(items.iter().filter(|item| item.declared != item.coded));
-    let side = |value: fn(&Item) -> &str| {
-        Vec::from_iter(wrong.iter().map(|item| format!("{}: {}", item.name, value(item))))
-    };
+    let side =
+        |value: fn(&Item) -> &str| Vec::from_iter(wrong.iter().map(|item| format!("{}: {}", item.name, value(item))));
     let outcome = if items.is_empty() {
-        Err(Stop::inconclusive(
-            "the PICS states no capability to compare. State bands, classes, GEA or DARP in it",
-        ))
+        Err(Stop::inconclusive("the PICS states no capability to compare. State bands, classes, GEA or DARP in it"))
     } else if wrong.is_empty() {
         Ok(())
     } else {
@@ -71,18 +64,10 @@ fn class(name: String, declared: Option<u8>, coded: Option<u8>) -> Option<Item> 
     Some(Item { name, declared: word(declared?), coded: word(coded.unwrap_or(0)) })
 }
 
-fn network_items(
-    network: &NetworkCapability,
-    declared: &DeclaredCapabilities,
-) -> impl Iterator<Item = Item> {
-    let algorithms = (1..)
-        .zip(declared.gea)
-        .map(|(number, gea)| flag(format!("GEA/{number}"), gea, network.gea.contains(&number)));
-    let revision = flag(
-        "revision R99 or later".to_owned(),
-        declared.revision_r99,
-        network.revision == Some(1),
-    );
+fn network_items(network: &NetworkCapability, declared: &DeclaredCapabilities) -> impl Iterator<Item = Item> {
+    let algorithms =
+        (1..).zip(declared.gea).map(|(number, gea)| flag(format!("GEA/{number}"), gea, network.gea.contains(&number)));
+    let revision = flag("revision R99 or later".to_owned(), declared.revision_r99, network.revision == Some(1));
     algorithms.chain([revision]).flatten()
 }
 
@@ -94,8 +79,7 @@ fn radio_items(entries: &[BandCapability], declared: &DeclaredCapabilities) -> V
         Band::Gsm1900 => coded.contains(&Band::Gsm1800) && !coded.contains(band),
         _ => false,
     };
-    let in_words =
-        |bands: Vec<&Band>| Vec::from_iter(bands.iter().map(|band| band.to_string())).join(" ");
+    let in_words = |bands: Vec<&Band>| Vec::from_iter(bands.iter().map(|band| band.to_string())).join(" ");
     let mut items = Vec::from_iter(declared.bands.as_ref().map(|bands| Item {
         name: "bands".to_owned(),
         declared: in_words(bands.iter().filter(|band| !may_omit(band)).collect()),
@@ -121,15 +105,11 @@ fn radio_items(entries: &[BandCapability], declared: &DeclaredCapabilities) -> V
         ("radio revision R99 or later", |name, declared, entry| {
             flag(name, declared.revision_r99, entry.revision == Some(1))
         }),
-        ("DARP", |name, declared, entry| {
-            flag(name, declared.darp, entry.darp.is_some_and(|phase| phase > 0))
-        }),
+        ("DARP", |name, declared, entry| flag(name, declared.darp, entry.darp.is_some_and(|phase| phase > 0))),
     ];
     for (name, compare) in in_every_band {
         let mut by_band = Vec::from_iter(
-            entries
-                .iter()
-                .filter_map(|entry| compare(format!("{name} in {}", entry.band), declared, entry)),
+            entries.iter().filter_map(|entry| compare(format!("{name} in {}", entry.band), declared, entry)),
         );
         if by_band.iter().all(|item| item.coded == by_band[0].coded) {
             items.extend(by_band.pop().map(|item| Item { name: name.to_owned(), ..item }));
@@ -142,9 +122,7 @@ fn radio_items(entries: &[BandCapability], declared: &DeclaredCapabilities) -> V
 
 fn band_of(technology: AccessTechnology) -> Option<Band> {
     match technology {
-        AccessTechnology::GsmP | AccessTechnology::GsmE | AccessTechnology::GsmR => {
-            Some(Band::Gsm900)
-        }
+        AccessTechnology::GsmP | AccessTechnology::GsmE | AccessTechnology::GsmR => Some(Band::Gsm900),
         AccessTechnology::Gsm850 => Some(Band::Gsm850),
         AccessTechnology::Gsm1800 => Some(Band::Gsm1800),
         AccessTechnology::Gsm1900 => Some(Band::Gsm1900),

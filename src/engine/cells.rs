@@ -60,11 +60,7 @@ impl Cells {
                 rai: spec.rai.value(&stage.pixit),
                 nmo: mode_on(stage.ss.capabilities(), script.rat, spec.nmo_on(&stage.pixit)),
                 att: spec.att,
-                min_level_dbm: if script.rat == Rat::Gsm {
-                    GSM_MIN_LEVEL_DBM
-                } else {
-                    UMTS_MIN_LEVEL_DBM
-                },
+                min_level_dbm: if script.rat == Rat::Gsm { GSM_MIN_LEVEL_DBM } else { UMTS_MIN_LEVEL_DBM },
                 hysteresis_db: HYSTERESIS_DB,
             },
             setting: CellSetting::Off,
@@ -85,10 +81,7 @@ impl Cells {
     }
 
     fn index_of(&self, name: &str) -> usize {
-        self.sites
-            .iter()
-            .position(|site| site.name == name)
-            .expect("the loader checks the names of cells")
+        self.sites.iter().position(|site| site.name == name).expect("the loader checks the names of cells")
     }
 
     pub fn id_of(&self, name: &str) -> CellId {
@@ -116,8 +109,7 @@ impl Session<'_> {
     }
 
     async fn start_cell(&mut self, index: usize) -> Flow<()> {
-        let no_radio =
-            || BenchError::new("SS", "it has no radio left for another cell", "Add a radio.");
+        let no_radio = || BenchError::new("SS", "it has no radio left for another cell", "Add a radio.");
         let site = &mut self.cells.sites[index];
         site.broadcast.radio = self.cells.free_radios.pop_front().ok_or_else(no_radio)?;
         let (name, broadcast) = (site.name.clone(), site.broadcast.clone());
@@ -137,9 +129,7 @@ impl Session<'_> {
         self.while_serving(stop).await??;
         self.cells.free_radios.push_back(radio);
         self.air.connections.retain(|_, connection| connection.cell != id);
-        self.stage
-            .tracer
-            .record(TraceEvent::CellOff { cell: self.cells.sites[index].name.clone() });
+        self.stage.tracer.record(TraceEvent::CellOff { cell: self.cells.sites[index].name.clone() });
         Ok(())
     }
 
@@ -157,9 +147,7 @@ impl Session<'_> {
             }
         };
         self.while_serving(change).await??;
-        self.stage
-            .tracer
-            .record(TraceEvent::Level { cell: self.cells.sites[index].name.clone(), dbm });
+        self.stage.tracer.record(TraceEvent::Level { cell: self.cells.sites[index].name.clone(), dbm });
         Ok(())
     }
 }

@@ -12,9 +12,7 @@ use super::timers::TOLERANCE;
 use super::uplink::{Content, Uplink};
 use super::user::{Power, refused};
 use super::waiting::NEVER;
-use crate::procedure::{
-    Act, Expected, FrameKind, RrcStep, Timer, UplinkName, Within, span_in_words,
-};
+use crate::procedure::{Act, Expected, FrameKind, RrcStep, Timer, UplinkName, Within, span_in_words};
 
 /// How long past its time a periodic update is waited for, so that a failure can say how late it was.
 const OVERTIME: f64 = 0.25;
@@ -22,12 +20,7 @@ const OVERTIME: f64 = 0.25;
 const CROSSING_TIME: Duration = Duration::from_secs(3);
 
 impl Session<'_> {
-    pub(super) async fn expect_row(
-        &mut self,
-        what: &Expected,
-        within: &Within,
-        cell: CellId,
-    ) -> Flow<Settled> {
+    pub(super) async fn expect_row(&mut self, what: &Expected, within: &Within, cell: CellId) -> Flow<Settled> {
         if self.user.power == Power::Removed {
             return Ok(Settled::Now(StepOutcome::Skipped, "the power was removed".to_owned()));
         }
@@ -56,9 +49,7 @@ impl Session<'_> {
     async fn judge(&mut self, what: &Expected, uplink: &Uplink) -> Flow<()> {
         let is_bare_frame = matches!(uplink.content, Content::Frame(_));
         match (what, uplink.message()) {
-            (Expected::Message { name, checks }, Some(message))
-                if message.name() == name.to_string() =>
-            {
+            (Expected::Message { name, checks }, Some(message)) if message.name() == name.to_string() => {
                 self.user.attach_is_due &= *name != UplinkName::AttachRequest;
                 if matches!(message, Message::DetachRequestUl(request) if request.power_off) {
                     self.timers.stop(uplink.at);
@@ -67,20 +58,11 @@ impl Session<'_> {
             }
             (Expected::PacketPageResponse, _) if uplink.content.is_frame_or_errand() => Ok(()),
             (Expected::CellUpdate(FrameKind::Null), _) if uplink.content.is_null() => Ok(()),
-            (Expected::CellUpdate(FrameKind::Null), _) if uplink.content.is_errand() => {
-                Err(Stop::inconclusive(format!(
-                    "the handset had {} to send, which made the cell update needless",
-                    uplink.content.name()
-                )))
-            }
-            (Expected::CellUpdate(FrameKind::NotNull), _) if uplink.content.is_errand() => {
-                self.watch_for_null().await
-            }
-            (Expected::CellUpdate(FrameKind::NotNull), _)
-                if is_bare_frame && !uplink.content.is_null() =>
-            {
-                Ok(())
-            }
+            (Expected::CellUpdate(FrameKind::Null), _) if uplink.content.is_errand() => Err(Stop::inconclusive(
+                format!("the handset had {} to send, which made the cell update needless", uplink.content.name()),
+            )),
+            (Expected::CellUpdate(FrameKind::NotNull), _) if uplink.content.is_errand() => self.watch_for_null().await,
+            (Expected::CellUpdate(FrameKind::NotNull), _) if is_bare_frame && !uplink.content.is_null() => Ok(()),
             _ => Err(self.unexpected(uplink)),
         }
     }
@@ -94,18 +76,9 @@ impl Session<'_> {
         }
     }
 
-    async fn expect_rrc(
-        &mut self,
-        wanted: RrcStep,
-        within: &Within,
-        cell: CellId,
-    ) -> Flow<Settled> {
-        let position =
-            |session: &Self| session.air.rrc_steps.iter().position(|&seen| seen == (wanted, cell));
-        self.await_within(within, cell, |session| {
-            position(session).is_some() || !session.inbox.is_empty()
-        })
-        .await?;
+    async fn expect_rrc(&mut self, wanted: RrcStep, within: &Within, cell: CellId) -> Flow<Settled> {
+        let position = |session: &Self| session.air.rrc_steps.iter().position(|&seen| seen == (wanted, cell));
+        self.await_within(within, cell, |session| position(session).is_some() || !session.inbox.is_empty()).await?;
         match position(self) {
             Some(index) => drop(self.air.rrc_steps.drain(..=index)),
             // A message proves the connection that carried it, so this is the SS's omission.
@@ -137,16 +110,14 @@ impl Session<'_> {
                 let deadline = self.rows.uplink_of(number).zip(self.timers.nominal(Timer::Ready));
                 let deadline = deadline.map_or(NEVER, |(uplink, ready)| uplink.at + ready);
                 if started >= deadline {
-                    return Err(Stop::inconclusive(format!(
-                        "READY of step {number} was over before this step began"
-                    )));
+                    return Err(Stop::inconclusive(format!("READY of step {number} was over before this step began")));
                 }
                 deadline.min(self.response_deadline(started, cell))
             }
         };
         self.announce_wait(deadline, false);
-        let in_time = self.wait_for(|_| deadline, arrived).await?
-            && self.inbox.front().is_none_or(|first| first.at <= deadline);
+        let in_time =
+            self.wait_for(|_| deadline, arrived).await? && self.inbox.front().is_none_or(|first| first.at <= deadline);
         if in_time { Ok(()) } else { Err(self.nothing_came(deadline - started, cell)) }
     }
 
@@ -154,27 +125,21 @@ impl Session<'_> {
         if !self.user.is_settled() {
             return NEVER;
         }
-        let ready_at = started
-            .max(self.user.settled_at)
-            .max(self.air.last_traffic.min(started + self.stage.pixit.search_time));
+        let ready_at =
+            started.max(self.user.settled_at).max(self.air.last_traffic.min(started + self.stage.pixit.search_time));
         ready_at.max(self.search_ends(cell)) + self.stage.pixit.response_time
     }
 
     /// Waits for as long as a handset may take: its search time if it has a cell to find, and then its response time.
-    pub(super) async fn await_response(
-        &mut self,
-        cell: CellId,
-        arrived: impl Fn(&Self) -> bool,
-    ) -> Flow<()> {
+    pub(super) async fn await_response(&mut self, cell: CellId, arrived: impl Fn(&Self) -> bool) -> Flow<()> {
         let started = self.clock.now();
         let mut asked = started;
         if !arrived(self) && self.user.is_settled() {
             self.announce_wait(self.response_deadline(asked, cell), false);
         }
         loop {
-            let retry_at = |session: &Self| {
-                session.user.attach_retry.filter(|_| !session.user.is_busy()).unwrap_or(NEVER)
-            };
+            let retry_at =
+                |session: &Self| session.user.attach_retry.filter(|_| !session.user.is_busy()).unwrap_or(NEVER);
             let deadline = |session: &Self| session.response_deadline(asked, cell);
             if self.wait_for(|session| deadline(session).min(retry_at(session)), &arrived).await? {
                 return Ok(());
@@ -196,8 +161,7 @@ impl Session<'_> {
 
     async fn await_periodic_update(&mut self, arrived: impl Fn(&Self) -> bool) -> Flow<()> {
         let nominal = self.timers.nominal(Timer::Periodic).ok_or_else(never_expires)?;
-        let is_measured =
-            self.rows_ahead().nth(1).is_some_and(|(_, step)| step.act == Act::MeasurePeriodicTimer);
+        let is_measured = self.rows_ahead().nth(1).is_some_and(|(_, step)| step.act == Act::MeasurePeriodicTimer);
         let longest = nominal.mul_f64(1.0 + if is_measured { OVERTIME } else { TOLERANCE });
         self.announce_wait(self.timers.idle_since() + nominal, false);
 
@@ -206,9 +170,7 @@ impl Session<'_> {
         self.limit = limit.map(|limit| limit.max(started + 2 * longest));
         if !self.wait_for(|session| session.timers.idle_since() + longest, arrived).await? {
             let (waited, due) = (span_in_words(longest), span_in_words(nominal));
-            return Err(Stop::absence(format!(
-                "nothing for {waited}, where T3312 was due after {due}"
-            )));
+            return Err(Stop::absence(format!("nothing for {waited}, where T3312 was due after {due}")));
         }
         let overrun = (self.clock.now() - started).saturating_sub(nominal);
         self.limit = limit.map(|limit| limit + overrun);
@@ -217,55 +179,35 @@ impl Session<'_> {
 
     pub(super) fn measure_row(&mut self) -> Flow<Settled> {
         let nominal = self.timers.nominal(Timer::Periodic).ok_or_else(never_expires)?;
-        let update = self
-            .rows
-            .last_uplink()
-            .ok_or_else(|| Stop::inconclusive("no update came whose time could be measured"))?;
+        let update =
+            self.rows.last_uplink().ok_or_else(|| Stop::inconclusive("no update came whose time could be measured"))?;
         let measured = update.at.saturating_sub(update.idle_since);
         let error = measured.as_secs_f64() / nominal.as_secs_f64() - 1.0;
-        let seen =
-            format!("the update after {:.1} s ({:+.1} %)", measured.as_secs_f64(), 100.0 * error);
-        let due =
-            format!("the update after {} s, within {} %", nominal.as_secs(), 100.0 * TOLERANCE);
+        let seen = format!("the update after {:.1} s ({:+.1} %)", measured.as_secs_f64(), 100.0 * error);
+        let due = format!("the update after {} s, within {} %", nominal.as_secs(), 100.0 * TOLERANCE);
         self.remark(format!("measured {seen}, where {} s is nominal", nominal.as_secs()));
-        if error.abs() <= TOLERANCE {
-            Ok(Settled::held(&seen))
-        } else {
-            Err(Stop::violation(seen).expecting(due))
-        }
+        if error.abs() <= TOLERANCE { Ok(Settled::held(&seen)) } else { Err(Stop::violation(seen).expecting(due)) }
     }
 
     fn nothing_came(&self, waited: Duration, cell: CellId) -> Stop {
-        if let Some(stop) = self
-            .request
-            .as_ref()
-            .and_then(|request| request.given_up_before(self.clock.now(), cell))
-        {
+        if let Some(stop) = self.request.as_ref().and_then(|request| request.given_up_before(self.clock.now(), cell)) {
             return stop;
         }
         if let Some((action, words)) = &self.user.refusal {
             return refused(*action, words);
         }
         if self.air.unexplained_access.is_some_and(|at| at >= self.rows.watch_from) {
-            return Stop::inconclusive(
-                "an access attempt was heard, but no message got through. Check the radio path",
-            );
+            return Stop::inconclusive("an access attempt was heard, but no message got through. Check the radio path");
         }
         let mut others = self.rows.set_aside.clone();
         others.dedup();
         match &others[..] {
             [] => Stop::absence(format!("nothing within {}", span_in_words(waited))),
-            _ => Stop::absence(format!(
-                "only {} within {}",
-                others.join(", "),
-                span_in_words(waited)
-            )),
+            _ => Stop::absence(format!("only {} within {}", others.join(", "), span_in_words(waited))),
         }
     }
 }
 
 pub fn never_expires() -> Stop {
-    Stop::inconclusive(
-        "the timer never expires with the values in force, so there is nothing to wait for",
-    )
+    Stop::inconclusive("the timer never expires with the values in force, so there is nothing to wait for")
 }

@@ -26,12 +26,10 @@ pub struct Updates {
 impl Session<'_> {
     /// The row that an update on `cell` would satisfy now, with the TMSI that it assigns.
     pub(super) fn planned_update(&self, cell: CellId) -> Option<(usize, Option<TmsiSymbol>)> {
-        let ahead =
-            self.rows_ahead().find(|(_, step)| !step.act.only_prepares()).map(|(row, _)| row);
+        let ahead = self.rows_ahead().find(|(_, step)| !step.act.only_prepares()).map(|(row, _)| row);
         self.updates.deferred.into_iter().chain(ahead).find_map(|row| {
             let step = self.rows.get(row)?;
-            let is_open =
-                !self.updates.done.contains_key(&row) && self.cells.id_of(&step.cell) == cell;
+            let is_open = !self.updates.done.contains_key(&row) && self.cells.id_of(&step.cell) == cell;
             match step.act {
                 Act::LocationUpdate(tmsi) if is_open => Some((row, tmsi)),
                 _ => None,
@@ -42,8 +40,7 @@ impl Session<'_> {
     /// An update that no row asks for assigns nothing, so the handset keeps the identity that the table counts on.
     pub(super) async fn serve_location_update(&mut self, route: Route) -> Flow<()> {
         let planned = self.planned_update(route.cell);
-        let symbol =
-            planned.map(|(_, tmsi)| tmsi.map_or(IdentitySymbol::Imsi, IdentitySymbol::Tmsi));
+        let symbol = planned.map(|(_, tmsi)| tmsi.map_or(IdentitySymbol::Imsi, IdentitySymbol::Tmsi));
         let identity = symbol.map(|symbol| symbol.value(&self.stage.pixit));
         let assigns_tmsi = matches!(identity, Some(MobileIdentity::Tmsi(_)));
         let row = planned.map(|(row, _)| row);
@@ -52,8 +49,7 @@ impl Session<'_> {
         let lai = self.cells.get(route.cell)?.broadcast.rai.lai;
         self.send(route, LocationUpdatingAccept { lai, identity, ..Default::default() }).await?;
         let is_complete = |uplink: &Uplink| {
-            uplink.route == route
-                && matches!(uplink.message(), Some(Message::TmsiReallocationComplete(_)))
+            uplink.route == route && matches!(uplink.message(), Some(Message::TmsiReallocationComplete(_)))
         };
         if assigns_tmsi && self.reply(is_complete).await?.is_none() {
             let seen = format!("nothing within {}", span_in_words(self.stage.pixit.response_time));
@@ -66,37 +62,28 @@ impl Session<'_> {
         }
         let cell = &self.cells.get(route.cell)?.name;
         match row.zip(symbol) {
-            Some((row, symbol)) => drop(
-                self.updates
-                    .done
-                    .insert(row, format!("a location update on cell {cell}, given {symbol}")),
-            ),
-            None => self.stage.tracer.note(format!(
-                "a location update on cell {cell} that the table omits was accepted"
-            )),
+            Some((row, symbol)) => {
+                drop(self.updates.done.insert(row, format!("a location update on cell {cell}, given {symbol}")))
+            }
+            None => {
+                self.stage.tracer.note(format!("a location update on cell {cell} that the table omits was accepted"))
+            }
         }
         Ok(())
     }
 
     /// The row of the macro. Outside mode I, the update and the attach may come in either order.
-    pub(super) async fn expect_location_update(
-        &mut self,
-        row: usize,
-        cell: CellId,
-    ) -> Flow<Settled> {
+    pub(super) async fn expect_location_update(&mut self, row: usize, cell: CellId) -> Flow<Settled> {
         let is_done = |session: &Self| session.updates.done.contains_key(&row);
         self.await_response(cell, |session| is_done(session) || !session.inbox.is_empty()).await?;
         if !is_done(self) {
             let attach = self.inbox.front().filter(|uplink| uplink.route.cell == cell);
-            let Some(attach) =
-                attach.filter(|uplink| matches!(uplink.message(), Some(Message::AttachRequest(_))))
+            let Some(attach) = attach.filter(|uplink| matches!(uplink.message(), Some(Message::AttachRequest(_))))
             else {
                 return self.refuse_unexpected().map(|()| Settled::Later);
             };
             if self.cells.get(cell)?.broadcast.nmo == Nmo::I {
-                return Ok(self.waive(
-                    "the attach came first, which in mode I updates the location too".to_owned(),
-                ));
+                return Ok(self.waive("the attach came first, which in mode I updates the location too".to_owned()));
             }
             if !self.next_downlink().is_some_and(|message| message.is_reject()) {
                 self.updates.deferred = Some(row);
@@ -109,10 +96,7 @@ impl Session<'_> {
         }
         Ok(match self.updates.done.get(&row) {
             Some(seen) => Settled::held(seen),
-            None => self.waive(format!(
-                "no location update began within {} of the attach",
-                span_in_words(REJECT_HOLD)
-            )),
+            None => self.waive(format!("no location update began within {} of the attach", span_in_words(REJECT_HOLD))),
         })
     }
 
@@ -123,21 +107,14 @@ impl Session<'_> {
 
     /// Waits for an update that the handset put behind its attach.
     pub(super) async fn settle_deferred_update(&mut self) -> Flow<()> {
-        let Some((row, step)) =
-            self.updates.deferred.and_then(|row| Some((row, self.rows.get(row)?)))
-        else {
+        let Some((row, step)) = self.updates.deferred.and_then(|row| Some((row, self.rows.get(row)?))) else {
             return Ok(());
         };
         let cell = self.cells.id_of(&step.cell);
-        let update =
-            self.await_response(cell, |session| session.updates.done.contains_key(&row)).await;
+        let update = self.await_response(cell, |session| session.updates.done.contains_key(&row)).await;
         update.map_err(|stop| stop.at_row(Some(row)))?;
         self.updates.deferred = None;
-        self.end_row(
-            row,
-            StepOutcome::Held,
-            format!("{}, after the attach", self.updates.done[&row]),
-        );
+        self.end_row(row, StepOutcome::Held, format!("{}, after the attach", self.updates.done[&row]));
         Ok(())
     }
 }

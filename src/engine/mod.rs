@@ -36,8 +36,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gmmbench_api::{
-    Action, BenchError, Clock, Events, Handset, Levels, Mode, Phase, Pics, SystemSimulator,
-    TraceEvent, Tracer,
+    Action, BenchError, Clock, Events, Handset, Levels, Mode, Phase, Pics, SystemSimulator, TraceEvent, Tracer,
 };
 pub use preamble::settings_to_make;
 
@@ -66,9 +65,7 @@ pub async fn run_pass(stage: &Stage, script: &Script, mode: Mode) -> Judgement {
         Err(error) => Judgement::without_steps(Verdict::Error, error.to_string()),
     };
     stage.tracer.record(TraceEvent::Phase { phase: Phase::Postamble });
-    judgement.remarks.extend(
-        postamble(stage).await.iter().map(|error| format!("The postamble failed at the {error}")),
-    );
+    judgement.remarks.extend(postamble(stage).await.iter().map(|error| format!("The postamble failed at the {error}")));
     judgement
 }
 

@@ -19,8 +19,8 @@ use super::steps::Rows;
 use super::stop::Flow;
 use super::uplink::Uplink;
 use crate::procedure::{
-    Accept, Act, CellSetting, Check, ConnectionAction, Downlink, Expected, IdentitySymbol,
-    InitialState, NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
+    Accept, Act, CellSetting, Check, ConnectionAction, Downlink, Expected, IdentitySymbol, InitialState,
+    NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
 };
 
 /// From here on, a signature surely outlasts a detach by the network. Its handling was last revised in V5.2.0.
@@ -29,14 +29,11 @@ const KEEPS_SIGNATURE: Release = Release::Rel6;
 /// The settings that the preamble makes on `handset`. One that nobody can make is left out where it changes nothing.
 pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode) -> Vec<Action> {
     let is_possible = |action| !matches!(handset.performer(action), Performer::Nobody(_));
-    let has_other_modes = [Mode::A, Mode::B, Mode::C]
-        .into_iter()
-        .any(|other| other != mode && pics.has(PicsFlag::of_mode(other)));
+    let has_other_modes =
+        [Mode::A, Mode::B, Mode::C].into_iter().any(|other| other != mode && pics.has(PicsFlag::of_mode(other)));
     // The lock only shortens the search, as all cells of a pass have one technology. It is not worth a prompt.
-    let lock =
-        (handset.performer(Action::SetRat(rat)) == Performer::Bench).then_some(Action::SetRat(rat));
-    let set_mode =
-        Some(Action::SetMode(mode)).filter(|&action| has_other_modes || is_possible(action));
+    let lock = (handset.performer(Action::SetRat(rat)) == Performer::Bench).then_some(Action::SetRat(rat));
+    let set_mode = Some(Action::SetMode(mode)).filter(|&action| has_other_modes || is_possible(action));
     lock.into_iter().chain(set_mode).collect()
 }
 
@@ -51,8 +48,7 @@ impl Session<'_> {
 
         let rows = registration(&script.start, mode);
         // An earlier run may have been cut short with a network selected by hand.
-        let mut reselects =
-            stage.handset.performer(Action::SelectAutomatically) == Performer::Bench;
+        let mut reselects = stage.handset.performer(Action::SelectAutomatically) == Performer::Bench;
         if let Err(stop) = self.run_rows(Rows::of_preamble(&rows)).await {
             // A handset that has not come at all may have this network on its SIM's forbidden list.
             let select = Action::SelectNetwork(script.start.area.value(&stage.pixit).lai.plmn);
@@ -75,7 +71,8 @@ impl Session<'_> {
             self.run_rows(Rows::of_preamble(&conclusion(&script.start))).await?;
         }
         let showed_signature = self.rows.last_uplink().and_then(Uplink::message).is_some_and(
-            |message| matches!(message, Message::AttachRequest(request) if request.ptmsi_signature.is_some()));
+            |message| matches!(message, Message::AttachRequest(request) if request.ptmsi_signature.is_some()),
+        );
         if let Some(action) = UserAction::SwitchOff.for_pics(&stage.pics) {
             self.perform(action).await?;
         }
@@ -93,21 +90,12 @@ impl Session<'_> {
 }
 
 fn rows(acts: impl IntoIterator<Item = Option<Act>>) -> Vec<Step> {
-    let row = |act| Step {
-        number: String::new(),
-        line: 0,
-        cell: PREAMBLE_CELL.to_owned(),
-        only: Vec::new(),
-        act,
-    };
+    let row = |act| Step { number: String::new(), line: 0, cell: PREAMBLE_CELL.to_owned(), only: Vec::new(), act };
     acts.into_iter().flatten().map(row).collect()
 }
 
 fn expect(name: UplinkName) -> Option<Act> {
-    Some(Act::Expect {
-        what: Expected::Message { name, checks: Vec::new() },
-        within: Within::ResponseTime,
-    })
+    Some(Act::Expect { what: Expected::Message { name, checks: Vec::new() }, within: Within::ResponseTime })
 }
 
 fn registration(wanted: &InitialState, mode: Mode) -> Vec<Step> {

@@ -11,8 +11,7 @@ use crate::outcome::Verdict;
 impl Session<'_> {
     /// Confirms that the cells are on the air at their levels, that no event is still on its way, and the relays.
     pub(super) async fn check_bench(&mut self) -> Flow<()> {
-        let (ss, levels, handset) =
-            (self.stage.ss.clone(), self.stage.levels.clone(), self.stage.handset.clone());
+        let (ss, levels, handset) = (self.stage.ss.clone(), self.stage.levels.clone(), self.stage.handset.clone());
         let check = async move {
             levels.check().await?;
             handset.check_rig().await?;
@@ -43,11 +42,7 @@ impl Session<'_> {
     pub(super) async fn prove_all_was_well(&mut self) -> Flow<()> {
         self.prove_alive().await?;
         self.check_bench().await?;
-        if self.rows.has_judged {
-            Ok(())
-        } else {
-            Err(Stop::inconclusive("no step that checks the handset applied"))
-        }
+        if self.rows.has_judged { Ok(()) } else { Err(Stop::inconclusive("no step that checks the handset applied")) }
     }
 
     /// Puts a fault of the bench in place of what it may have caused. A failure also needs a handset that is neither dead

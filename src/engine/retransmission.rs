@@ -59,9 +59,7 @@ impl OpenRequest {
         // Repeats can be lost on a weak cell. But the same request long after its answer is a new one.
         let longest = RETRY_TIMER * if self.answer.is_some() { 2 } else { MOST_SENDINGS };
         let on_time = self.interrupted || (SHORTEST_INTERVAL..longest).contains(&interval);
-        on_time
-            && uplink.route.cell == self.latest.route.cell
-            && essence(uplink) == essence(&self.latest)
+        on_time && uplink.route.cell == self.latest.route.cell && essence(uplink) == essence(&self.latest)
     }
 
     /// The stop for a handset that was left unanswered until it gave up, at `at` or before, short of reaching `cell`.
@@ -72,7 +70,9 @@ impl OpenRequest {
         let given_up = self.answer.is_none() && self.sendings > 1 && at >= gives_up_at;
         (given_up && self.latest.route.cell != cell).then(|| {
             let name = self.latest.content.name();
-            Stop::inconclusive(format!("the handset gave up its {name} after {MOST_SENDINGS} sendings, before it changed cell"))
+            Stop::inconclusive(format!(
+                "the handset gave up its {name} after {MOST_SENDINGS} sendings, before it changed cell"
+            ))
         })
     }
 }
@@ -81,15 +81,9 @@ impl Session<'_> {
     /// Takes note of a message for the steps. One that is no request closes the last.
     pub(super) fn open_request(&mut self, uplink: &Uplink) {
         let cell = uplink.route.cell;
-        self.rows.too_late =
-            self.request.as_ref().and_then(|request| request.given_up_before(uplink.at, cell));
+        self.rows.too_late = self.request.as_ref().and_then(|request| request.given_up_before(uplink.at, cell));
         if essence(uplink).is_some() {
-            self.request = Some(OpenRequest {
-                latest: uplink.clone(),
-                sendings: 1,
-                answer: None,
-                interrupted: false,
-            });
+            self.request = Some(OpenRequest { latest: uplink.clone(), sendings: 1, answer: None, interrupted: false });
         } else if !matches!(uplink.message(), Some(Message::AuthCipheringResponse(_))) {
             self.request = None;
         }
@@ -98,8 +92,7 @@ impl Session<'_> {
     /// Deals with `uplink` if it lawfully repeats the open request, and says whether it did.
     pub(super) async fn serve_retransmission(&mut self, uplink: &Uplink) -> Flow<bool> {
         let forbidden = self.is_forbidden_now(uplink);
-        let Some(request) = self.request.as_mut().filter(|request| request.is_repeated_by(uplink))
-        else {
+        let Some(request) = self.request.as_mut().filter(|request| request.is_repeated_by(uplink)) else {
             return Ok(false);
         };
         let lost_answer = match &request.answer {
@@ -110,8 +103,7 @@ impl Session<'_> {
             }
             answer => answer.as_ref().map(|answer| answer.message.clone()),
         };
-        let expiries =
-            uplink.at.saturating_sub(request.latest.at).div_duration_f64(RETRY_TIMER).round();
+        let expiries = uplink.at.saturating_sub(request.latest.at).div_duration_f64(RETRY_TIMER).round();
         request.sendings += (expiries as u32).max(1);
         (request.latest, request.interrupted) = (uplink.clone(), false);
         self.rows.set_aside.push(format!("{} again", uplink.content.name()));

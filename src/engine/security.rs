@@ -46,9 +46,7 @@ impl Session<'_> {
         let (rand, autn) = (vector.rand, (self.script.rat == Rat::Umts).then_some(vector.autn));
         let (reference, cksn) = (self.security.count % 16, self.security.count % 7);
         let request = match domain {
-            Domain::Cs => {
-                Message::from(AuthenticationRequest { cksn, rand, autn, ..Default::default() })
-            }
+            Domain::Cs => Message::from(AuthenticationRequest { cksn, rand, autn, ..Default::default() }),
             Domain::Ps => Message::from(AuthCipheringRequest {
                 ac_reference: reference,
                 rand: Some(rand),
@@ -57,8 +55,7 @@ impl Session<'_> {
                 ..Default::default()
             }),
         };
-        self.security.challenge =
-            Some(Challenge { route, domain, vector, reference, resynchronised: false });
+        self.security.challenge = Some(Challenge { route, domain, vector, reference, resynchronised: false });
         self.send(route, request).await
     }
 
@@ -70,13 +67,9 @@ impl Session<'_> {
             _ => None,
         };
         let credentials = &self.stage.pixit.credentials;
-        let challenge =
-            self.security.challenge.take().filter(|challenge| !challenge.resynchronised);
-        let card_sqn =
-            |challenge: &Challenge| credentials.sqn_from_auts(&challenge.vector.rand, &auts?).ok();
-        let Some((sqn, challenge)) =
-            challenge.and_then(|challenge| Some((card_sqn(&challenge)?, challenge)))
-        else {
+        let challenge = self.security.challenge.take().filter(|challenge| !challenge.resynchronised);
+        let card_sqn = |challenge: &Challenge| credentials.sqn_from_auts(&challenge.vector.rand, &auts?).ok();
+        let Some((sqn, challenge)) = challenge.and_then(|challenge| Some((card_sqn(&challenge)?, challenge))) else {
             return Err(Stop::inconclusive(format!(
                 "the SIM refused the network's challenge with {}. Check the key and the algorithm in the bench file",
                 failure.content
@@ -98,9 +91,7 @@ impl Session<'_> {
             connection.keys.insert(challenge.domain, (*ck, *ik));
         }
         let res = match response {
-            Message::AuthCipheringResponse(response)
-                if response.ac_reference != challenge.reference =>
-            {
+            Message::AuthCipheringResponse(response) if response.ac_reference != challenge.reference => {
                 return Err(format!(
                     "the reference {} where the request had {}",
                     response.ac_reference, challenge.reference
@@ -112,61 +103,39 @@ impl Session<'_> {
         };
         let (res, credentials) = (res.ok_or("no RES")?, &self.stage.pixit.credentials);
         let is_correct = match (self.script.rat, credentials) {
-            (Rat::Gsm, _) => [Card::Sim, Card::Usim]
-                .into_iter()
-                .any(|card| credentials.gsm(card, rand).sres == *res),
+            (Rat::Gsm, _) => [Card::Sim, Card::Usim].into_iter().any(|card| credentials.gsm(card, rand).sres == *res),
             // A test USIM can be made to send any leading part (TS 34.108 8.1.2.1).
-            (Rat::Umts, Credentials::Xor { .. }) => {
-                res.len() >= SHORTEST_RES && xres.starts_with(&res)
-            }
+            (Rat::Umts, Credentials::Xor { .. }) => res.len() >= SHORTEST_RES && xres.starts_with(&res),
             (Rat::Umts, _) => res == *xres,
         };
-        if is_correct {
-            Ok(())
-        } else {
-            Err("a RES that the test SIM's key does not give".to_owned())
-        }
+        if is_correct { Ok(()) } else { Err("a RES that the test SIM's key does not give".to_owned()) }
     }
 
     /// On UMTS, starts integrity protection on the connection of `route` unless it runs. It agrees keys first if need be.
     pub(super) async fn protect(&mut self, route: Route, domain: Domain) -> Flow<()> {
-        let is_protected = |session: &mut Self| {
-            Some(session.air.connection_of(route)?.protected.contains(&domain))
-        };
+        let is_protected = |session: &mut Self| Some(session.air.connection_of(route)?.protected.contains(&domain));
         let Some(connection) = route.connection().filter(|_| self.script.rat == Rat::Umts) else {
             return Ok(());
         };
         if is_protected(self) == Some(true) {
             return Ok(());
         }
-        let keys =
-            |session: &mut Self| session.air.connection_of(route)?.keys.get(&domain).copied();
+        let keys = |session: &mut Self| session.air.connection_of(route)?.keys.get(&domain).copied();
         if keys(self).is_none() {
             self.authenticate(route, domain).await?;
         }
-        let (ck, ik) = keys(self).ok_or_else(|| {
-            Stop::inconclusive("the connection ended before it could be protected")
-        })?;
-        self.trace_radio(
-            self.clock.now(),
-            route.cell,
-            Direction::Downlink,
-            "SECURITY MODE COMMAND",
-        )?;
+        let (ck, ik) =
+            keys(self).ok_or_else(|| Stop::inconclusive("the connection ended before it could be protected"))?;
+        self.trace_radio(self.clock.now(), route.cell, Direction::Downlink, "SECURITY MODE COMMAND")?;
         self.stage.ss.execute(Command::StartIntegrity { connection, domain, ck, ik }).await?;
         let time = self.stage.pixit.response_time;
-        let started = self
-            .in_dialogue(time, |session| is_protected(session).filter(|protected| *protected))
-            .await?;
+        let started = self.in_dialogue(time, |session| is_protected(session).filter(|protected| *protected)).await?;
         started.map(drop).ok_or_else(|| Stop::inconclusive("integrity protection did not start"))
     }
 
     async fn authenticate(&mut self, route: Route, domain: Domain) -> Flow<()> {
         let is_failure = |uplink: &Uplink| {
-            matches!(
-                uplink.message(),
-                Some(Message::AuthCipheringFailure(_) | Message::AuthenticationFailure(_))
-            )
+            matches!(uplink.message(), Some(Message::AuthCipheringFailure(_) | Message::AuthenticationFailure(_)))
         };
         let is_reply = |uplink: &Uplink| {
             let is_response = matches!(
@@ -179,11 +148,9 @@ impl Session<'_> {
         let suspended = self.security.challenge.take();
         self.challenge(route, domain).await?;
         let response = loop {
-            let silence =
-                format!("nothing within {}", span_in_words(self.stage.pixit.response_time));
+            let silence = format!("nothing within {}", span_in_words(self.stage.pixit.response_time));
             let reply = self.reply(is_reply).await?;
-            let reply = reply
-                .ok_or_else(|| Stop::absence(silence).expecting("an authentication response"))?;
+            let reply = reply.ok_or_else(|| Stop::absence(silence).expecting("an authentication response"))?;
             if !is_failure(&reply) {
                 break reply;
             }
@@ -193,9 +160,7 @@ impl Session<'_> {
         self.security.challenge = suspended;
         // A preamble only needs the keys, and leaves the judging of RES to the step that is there for it.
         match checked {
-            Err(seen) if self.rows.is_table => {
-                Err(Stop::violation(seen).expecting("the correct RES"))
-            }
+            Err(seen) if self.rows.is_table => Err(Stop::violation(seen).expecting("the correct RES")),
             _ => Ok(()),
         }
     }

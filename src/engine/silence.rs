@@ -31,20 +31,15 @@ impl Session<'_> {
         self.user.attach_retry = None;
 
         let watch_from = self.rows.watch_from;
-        let is_explained =
-            |session: &Self| session.air.unexplained_access.is_none_or(|at| at < watch_from);
-        let explained = self
-            .wait_at_most(ACCESS_TIME, |session| is_explained(session) || !session.inbox.is_empty())
-            .await?;
+        let is_explained = |session: &Self| session.air.unexplained_access.is_none_or(|at| at < watch_from);
+        let explained =
+            self.wait_at_most(ACCESS_TIME, |session| is_explained(session) || !session.inbox.is_empty()).await?;
         if self.inbox.is_empty() {
             self.check_bench().await?;
         }
         if let Some(uplink) = self.inbox.front() {
             return Err(match is_disturbance(uplink, forbid) {
-                true => Stop::inconclusive(format!(
-                    "lawful signalling spoilt the watch: {}",
-                    self.describe(uplink)
-                )),
+                true => Stop::inconclusive(format!("lawful signalling spoilt the watch: {}", self.describe(uplink))),
                 false => self.unexpected(uplink),
             });
         }
@@ -59,10 +54,8 @@ impl Session<'_> {
             ));
         }
 
-        self.unproved.push((
-            row,
-            format!("none for {}, from a handset that was alive afterwards", span_in_words(window)),
-        ));
+        self.unproved
+            .push((row, format!("none for {}, from a handset that was alive afterwards", span_in_words(window))));
         // A pending request holds the port. The proof then comes with the next chance, before the handset is switched off.
         if !self.user.is_busy() {
             self.prove_alive().await?;
@@ -73,20 +66,16 @@ impl Session<'_> {
     pub(super) async fn wait_row(&mut self, span: Duration, until: Option<Timer>) -> Flow<Settled> {
         self.settle_handset().await?;
         let started = self.clock.now();
-        let longest =
-            until.map(|timer| self.timers.nominal(timer).ok_or_else(never_expires)).transpose()?;
+        let longest = until.map(|timer| self.timers.nominal(timer).ok_or_else(never_expires)).transpose()?;
         let ends = |session: &Self| {
-            let expired = longest
-                .map(|nominal| session.timers.idle_since() + nominal.mul_f64(1.0 + TOLERANCE));
+            let expired = longest.map(|nominal| session.timers.idle_since() + nominal.mul_f64(1.0 + TOLERANCE));
             expired.unwrap_or_default().max(started + span)
         };
         self.announce_wait(ends(self), true);
         self.wait_for(ends, |session| !session.inbox.is_empty()).await?;
         let waited = span_in_words(self.clock.now() - started);
         match self.inbox.front() {
-            Some(uplink) => Err(self
-                .unexpected(uplink)
-                .expecting(format!("no request for {}", span_in_words(span)))),
+            Some(uplink) => Err(self.unexpected(uplink).expecting(format!("no request for {}", span_in_words(span)))),
             None => Ok(Settled::held(&format!("waited {waited}"))),
         }
     }

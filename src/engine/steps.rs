@@ -85,10 +85,7 @@ impl Rows {
     }
 
     pub fn uplink_of(&self, number: &str) -> Option<&Uplink> {
-        self.uplinks
-            .iter()
-            .find(|&(&row, _)| self.steps[row].number == number)
-            .map(|(_, uplink)| uplink)
+        self.uplinks.iter().find(|&(&row, _)| self.steps[row].number == number).map(|(_, uplink)| uplink)
     }
 }
 
@@ -109,10 +106,9 @@ impl Session<'_> {
             }
             if self.rows.is_table {
                 tracing::info!("step {}: {}", step.number, step.act);
-                self.stage.tracer.record(TraceEvent::StepStarted {
-                    step: step.number.clone(),
-                    expected: step.act.to_string(),
-                });
+                self.stage
+                    .tracer
+                    .record(TraceEvent::StepStarted { step: step.number.clone(), expected: step.act.to_string() });
             }
             self.anticipate().await?;
             if let Settled::Now(outcome, seen) = self.run_row(row, step).await? {
@@ -156,9 +152,7 @@ impl Session<'_> {
                 self.camping.search_goes_on(self.clock.now());
                 Ok(Settled::held(&step.act.to_string()))
             }
-            Act::Camp(name) => {
-                Ok(Settled::held(&self.await_camping(self.cells.id_of(name)).await?))
-            }
+            Act::Camp(name) => Ok(Settled::held(&self.await_camping(self.cells.id_of(name)).await?)),
             Act::Handset(actions) => {
                 let mut done = Vec::new();
                 for &action in actions {
@@ -182,23 +176,19 @@ impl Session<'_> {
     }
 
     fn end_row_at(&mut self, at: Duration, row: usize, outcome: StepOutcome, seen: String) {
-        self.rows.has_judged |= matches!(outcome, StepOutcome::Held | StepOutcome::Unseen)
-            && self.rows.steps[row].act.judges();
+        self.rows.has_judged |=
+            matches!(outcome, StepOutcome::Held | StepOutcome::Unseen) && self.rows.steps[row].act.judges();
         let (outcome, seen) = self.qualify(row, outcome, seen);
         if let Some(step) = self.rows.get(row).filter(|_| self.rows.is_table) {
             let (step, expected) = (step.number.clone(), step.act.to_string());
-            self.stage
-                .tracer
-                .record_at(at, TraceEvent::StepEnded { step, outcome, expected, seen });
+            self.stage.tracer.record_at(at, TraceEvent::StepEnded { step, outcome, expected, seen });
         }
     }
 
     /// Closes the rows that were still open when the pass stopped `at`, and gives the result.
     pub(super) fn end_with(&mut self, stop: Stop, at: Duration) -> Judgement {
         let blamed = stop.row.unwrap_or(self.rows.position);
-        for (row, _) in
-            std::mem::take(&mut self.unproved).into_iter().filter(|&(row, _)| row != blamed)
-        {
+        for (row, _) in std::mem::take(&mut self.unproved).into_iter().filter(|&(row, _)| row != blamed) {
             self.end_row_at(
                 at,
                 row,

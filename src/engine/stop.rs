@@ -83,8 +83,7 @@ impl Stop {
 
     /// Nothing that happens in a preamble counts against the handset.
     pub fn in_preamble(self, row: Option<&Step>) -> Judgement {
-        let verdict =
-            if self.verdict == Verdict::Error { Verdict::Error } else { Verdict::Inconclusive };
+        let verdict = if self.verdict == Verdict::Error { Verdict::Error } else { Verdict::Inconclusive };
         let reason = match row {
             Some(step) => self.at_step(step).reason,
             None => self.seen,

@@ -18,15 +18,12 @@ impl Session<'_> {
 
     pub(super) fn stranger_on(&self, cell: CellId) -> Flow<Stop> {
         let cell = &self.cells.get(cell)?.name;
-        Ok(Stop::inconclusive(format!(
-            "a handset with another SIM was heard on cell {cell}. {SHIELDING}"
-        )))
+        Ok(Stop::inconclusive(format!("a handset with another SIM was heard on cell {cell}. {SHIELDING}")))
     }
 
     /// Makes sure that `uplink` is the test SIM's, by asking for the IMSI if need be.
     pub(super) async fn vet(&mut self, uplink: &Uplink) -> Flow<()> {
-        let is_ours = !self.is_strangers(&uplink.content)
-            && (self.is_known(uplink) || self.ask_imsi(uplink).await?);
+        let is_ours = !self.is_strangers(&uplink.content) && (self.is_known(uplink) || self.ask_imsi(uplink).await?);
         if !is_ours {
             return Err(self.stranger_on(uplink.route.cell)?);
         }
@@ -43,23 +40,16 @@ impl Session<'_> {
 
     fn is_known(&mut self, uplink: &Uplink) -> bool {
         let pixit = &self.stage.pixit;
-        if uplink
-            .content
-            .identity()
-            .is_some_and(|identity| IdentitySymbol::of(&identity, pixit).is_some())
-        {
+        if uplink.content.identity().is_some_and(|identity| IdentitySymbol::of(&identity, pixit).is_some()) {
             return true;
         }
         match uplink.route.link {
             Link::Llc(tlli) => {
-                self.subscriber.tllis.contains(&tlli)
-                    || pixit.ptmsis.iter().any(|&ptmsi| tlli.is_derived_from(ptmsi))
+                self.subscriber.tllis.contains(&tlli) || pixit.ptmsis.iter().any(|&ptmsi| tlli.is_derived_from(ptmsi))
             }
             // A handset that takes its leave answers no question, and asks for no service.
             Link::Connection(_) if self.is_farewell(uplink) => true,
-            Link::Connection(_) => {
-                self.air.connection_of(uplink.route).is_none_or(|open| open.vetted)
-            }
+            Link::Connection(_) => self.air.connection_of(uplink.route).is_none_or(|open| open.vetted),
             Link::Hidden => false,
         }
     }
@@ -67,9 +57,7 @@ impl Session<'_> {
     fn is_farewell(&self, uplink: &Uplink) -> bool {
         match uplink.message() {
             Some(Message::ImsiDetachIndication(_)) => true,
-            Some(Message::DetachRequestUl(request)) => {
-                request.ptmsi.is_none() && self.user.power != Power::On
-            }
+            Some(Message::DetachRequestUl(request)) => request.ptmsi.is_none() && self.user.power != Power::On,
             _ => false,
         }
     }
@@ -83,10 +71,7 @@ impl Session<'_> {
         self.send(uplink.route, request).await?;
         let is_reply = |reply: &Uplink| {
             reply.route.link == uplink.route.link
-                && matches!(
-                    reply.message(),
-                    Some(Message::GmmIdentityResponse(_) | Message::MmIdentityResponse(_))
-                )
+                && matches!(reply.message(), Some(Message::GmmIdentityResponse(_) | Message::MmIdentityResponse(_)))
         };
         match self.reply(is_reply).await?.and_then(|reply| reply.content.identity()) {
             Some(MobileIdentity::Imsi(imsi)) => Ok(imsi == self.stage.pixit.imsi),

@@ -42,14 +42,11 @@ impl Subscriber {
     pub fn was_sent(&mut self, message: &Downlink, lai: Lai) {
         let cause = match *message {
             Downlink::AttachAccept(_) | Downlink::UpdateAccept(_) => {
-                (self.gprs_given_up, self.rai_deleted, self.signature_in_doubt) =
-                    (false, false, false);
+                (self.gprs_given_up, self.rai_deleted, self.signature_in_doubt) = (false, false, false);
                 return;
             }
             Downlink::AttachReject { cause } | Downlink::UpdateReject { cause } => Some(cause),
-            Downlink::DetachRequest { kind: NetworkDetachKind::ReattachNotRequired, cause } => {
-                cause
-            }
+            Downlink::DetachRequest { kind: NetworkDetachKind::ReattachNotRequired, cause } => cause,
             Downlink::DetachAccept => None,
             Downlink::DetachRequest { .. } | Downlink::AuthenticationRequest => return,
         };
@@ -57,16 +54,13 @@ impl Subscriber {
         let Some(cause) = cause.map(GmmCause::from) else { return };
 
         use GmmCause::*;
-        let forbids_area =
-            matches!(cause, LocationAreaNotAllowed | RoamingNotAllowed | NoSuitableCells);
+        let forbids_area = matches!(cause, LocationAreaNotAllowed | RoamingNotAllowed | NoSuitableCells);
         if forbids_area {
             self.forbidden.insert(lai);
         }
         // A rejected update leaves the RAI in place with #13 and #15 (TS 24.008 4.7.5.1.4).
-        let keeps_rai = matches!(
-            (message, cause),
-            (Downlink::UpdateReject { .. }, RoamingNotAllowed | NoSuitableCells)
-        );
+        let keeps_rai =
+            matches!((message, cause), (Downlink::UpdateReject { .. }, RoamingNotAllowed | NoSuitableCells));
         self.rai_deleted |= (forbids_area && !keeps_rai)
             || matches!(
                 cause,

@@ -35,14 +35,7 @@ struct Values {
 
 impl Timers {
     pub fn new(tracer: Tracer, rat: Rat) -> Self {
-        Self {
-            tracer,
-            rat,
-            requested_ready: None,
-            values: None,
-            idle_since: Duration::ZERO,
-            forced_to_standby: false,
-        }
+        Self { tracer, rat, requested_ready: None, values: None, idle_since: Duration::ZERO, forced_to_standby: false }
     }
 
     pub fn idle_since(&self) -> Duration {
@@ -66,9 +59,7 @@ impl Timers {
     pub fn heard(&mut self, uplink: &Uplink) {
         match uplink.message() {
             Some(Message::AttachRequest(request)) => self.requested_ready = request.requested_ready,
-            Some(Message::RoutingAreaUpdateRequest(request)) => {
-                self.requested_ready = request.requested_ready
-            }
+            Some(Message::RoutingAreaUpdateRequest(request)) => self.requested_ready = request.requested_ready,
             _ => {}
         }
         if uplink.is_llc() && !uplink.content.is_null() {
@@ -95,18 +86,14 @@ impl Timers {
     pub fn ready_to_negotiate(&self, accept: &Accept) -> Option<Duration> {
         match accept.ready? {
             ReadyRule::Exactly(ready) => Some(ready),
-            ReadyRule::AtMost(most) => {
-                self.proposed_ready().is_none_or(|ready| ready > most).then_some(most)
-            }
+            ReadyRule::AtMost(most) => self.proposed_ready().is_none_or(|ready| ready > most).then_some(most),
         }
     }
 
     pub fn accepted(&mut self, accept: &Accept, at: Duration) {
         self.trace_stop(at);
-        self.values = Some(Values {
-            ready: self.ready_to_negotiate(accept).or(self.proposed_ready()),
-            t3312: accept.t3312,
-        });
+        self.values =
+            Some(Values { ready: self.ready_to_negotiate(accept).or(self.proposed_ready()), t3312: accept.t3312 });
         self.forced_to_standby = accept.force_to_standby;
         self.start(at);
     }

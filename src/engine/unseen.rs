@@ -30,19 +30,12 @@ impl Session<'_> {
     }
 
     /// Runs a row that this SS cannot take the usual way. It is `None` for any other.
-    pub(super) async fn run_unseen_row(
-        &mut self,
-        step: &Step,
-        cell: CellId,
-    ) -> Flow<Option<Settled>> {
+    pub(super) async fn run_unseen_row(&mut self, step: &Step, cell: CellId) -> Flow<Option<Settled>> {
         let is_blind = self.lack_in(&step.act).is_some();
         Ok(Some(match &step.act {
             Act::Expect { .. } if self.user.power == Power::Removed => return Ok(None),
             Act::Expect { what: Expected::Rrc(_), .. } if is_blind => Settled::unseen(),
-            Act::Expect {
-                what: Expected::CellUpdate(_) | Expected::PacketPageResponse,
-                within,
-            } if is_blind => {
+            Act::Expect { what: Expected::CellUpdate(_) | Expected::PacketPageResponse, within } if is_blind => {
                 self.give_time(within, cell).await?;
                 self.inbox.pop_front_if(|uplink| uplink.content.is_frame_or_errand());
                 Settled::unseen()
@@ -61,8 +54,7 @@ impl Session<'_> {
     }
 
     fn lack_in(&self, act: &Act) -> Option<String> {
-        let lacking =
-            act.observations(self.script.rat).iter().find(|&&sight| !self.observes(sight));
+        let lacking = act.observations(self.script.rat).iter().find(|&&sight| !self.observes(sight));
         lacking.map(|sight| format!("the SS cannot {sight}"))
     }
 
@@ -72,9 +64,7 @@ impl Session<'_> {
         let cause = earlier
             .filter(|step| step.unmet_condition(&self.stage.pics).is_none())
             .map(|step| &step.act)
-            .find(|act| {
-                !act.only_prepares() && !matches!(act, Act::Expect { what: Expected::Rrc(_), .. })
-            })?;
+            .find(|act| !act.only_prepares() && !matches!(act, Act::Expect { what: Expected::Rrc(_), .. }))?;
         self.lack_in(cause).filter(|_| matches!(cause, Act::Page(_) | Act::Wait { .. }))
     }
 
@@ -89,14 +79,8 @@ impl Session<'_> {
     }
 
     /// Marks a row that ended without a violation as unseen, unless all that it rests on could be observed.
-    pub(super) fn qualify(
-        &mut self,
-        row: usize,
-        outcome: StepOutcome,
-        seen: String,
-    ) -> (StepOutcome, String) {
-        let is_clean =
-            self.rows.is_table && matches!(outcome, StepOutcome::Held | StepOutcome::Unseen);
+    pub(super) fn qualify(&mut self, row: usize, outcome: StepOutcome, seen: String) -> (StepOutcome, String) {
+        let is_clean = self.rows.is_table && matches!(outcome, StepOutcome::Held | StepOutcome::Unseen);
         let Some(Step { number, act, .. }) = self.rows.get(row).filter(|_| is_clean) else {
             return (outcome, seen);
         };
@@ -120,13 +104,8 @@ impl Session<'_> {
 
     /// Turns a failure into an inconclusive result if something that could not be seen would explain it. `first` is what
     /// headed the inbox when the pass stopped.
-    pub(super) async fn rule_out_the_unseen(
-        &mut self,
-        stop: &Stop,
-        first: Option<Uplink>,
-    ) -> Flow<()> {
-        let Some((row, step)) = self.rows_ahead().next().map(|(row, step)| (row, step.clone()))
-        else {
+    pub(super) async fn rule_out_the_unseen(&mut self, stop: &Stop, first: Option<Uplink>) -> Flow<()> {
+        let Some((row, step)) = self.rows_ahead().next().map(|(row, step)| (row, step.clone())) else {
             return Ok(());
         };
         let doubt = if self.is_call_box() {
@@ -150,14 +129,8 @@ impl Session<'_> {
         } else {
             format!("all of {}", steps_of(gaps))
         };
-        let held = if held.is_empty() {
-            String::new()
-        } else {
-            format!(". What it showed of {} held", steps_of(held))
-        };
-        let reason = format!(
-            "it ran to its end with no violation, but the SS could not show {unseen}{held}"
-        );
+        let held = if held.is_empty() { String::new() } else { format!(". What it showed of {} held", steps_of(held)) };
+        let reason = format!("it ran to its end with no violation, but the SS could not show {unseen}{held}");
         Judgement::without_steps(Verdict::Inconclusive, reason)
     }
 }

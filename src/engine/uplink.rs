@@ -45,8 +45,7 @@ pub enum Content {
 
 impl Content {
     pub fn of_message(octets: &[u8]) -> Self {
-        Message::decode(Direction::Uplink, octets)
-            .map_or_else(Self::Malformed, |message| Self::Message(message.into()))
+        Message::decode(Direction::Uplink, octets).map_or_else(Self::Malformed, |message| Self::Message(message.into()))
     }
 
     pub fn of_frame(octets: &[u8]) -> Self {

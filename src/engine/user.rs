@@ -51,10 +51,7 @@ impl Pending {
     /// A request for signalling, which ends only when the network has had its say.
     fn is_request(self) -> bool {
         use Action::*;
-        matches!(
-            self.action,
-            Attach | AttachImsi | DetachGprs | DetachCombined | DetachImsi | SelectNetwork(_)
-        )
+        matches!(self.action, Attach | AttachImsi | DetachGprs | DetachCombined | DetachImsi | SelectNetwork(_))
     }
 
     /// The operator's time, and the time that it takes to make sure that a handset is off, are the bench's own.
@@ -110,9 +107,7 @@ impl Session<'_> {
             self.await_camping(cell).await?;
         }
         self.settle_handset().await?;
-        if self.inbox.is_empty()
-            && self.user.pending.is_some_and(|pending| pending.action == Action::Attach)
-        {
+        if self.inbox.is_empty() && self.user.pending.is_some_and(|pending| pending.action == Action::Attach) {
             (self.user.attach_retry, self.user.asked_too_soon) = (Some(NEVER), true);
             return Ok("the last request to attach is still pending");
         }
@@ -208,9 +203,7 @@ impl Session<'_> {
     pub(super) async fn ask_status(&mut self) -> Flow<Status> {
         let handset = self.stage.handset.clone();
         let status = self.while_serving(async move { handset.status().await }).await?;
-        status.map_err(|error| {
-            Stop::inconclusive(format!("the handset gave no sign of life. {error}"))
-        })
+        status.map_err(|error| Stop::inconclusive(format!("the handset gave no sign of life. {error}")))
     }
 }
 

@@ -34,23 +34,16 @@ impl Session<'_> {
             if done(self) {
                 return Ok(true);
             }
-            let (deadline, limit) = (
-                deadline(self),
-                self.limit.filter(|_| !self.user.suspends_limit()).unwrap_or(NEVER),
-            );
+            let (deadline, limit) =
+                (deadline(self), self.limit.filter(|_| !self.user.suspends_limit()).unwrap_or(NEVER));
             // An SS that never pauses must not hold a wait open.
             let watched_until = if expired { self.clock.now() } else { self.air.heard_until };
-            if watched_until >= deadline
-                && deadline <= limit
-                && (expired || watched_until > deadline)
-            {
+            if watched_until >= deadline && deadline <= limit && (expired || watched_until > deadline) {
                 return Ok(false);
             }
             if watched_until >= limit {
                 let limit = span_in_words(self.script.limit);
-                return Err(Stop::inconclusive(format!(
-                    "the maximum duration of {limit} was reached"
-                )));
+                return Err(Stop::inconclusive(format!("the maximum duration of {limit} was reached")));
             }
             let input = self.next_input(deadline.min(limit)).await;
             expired = matches!(input, Input::Deadline);
@@ -59,11 +52,7 @@ impl Session<'_> {
     }
 
     /// Like [`wait_for`](Self::wait_for), for at most `span` from now.
-    pub(super) async fn wait_at_most(
-        &mut self,
-        span: Duration,
-        done: impl Fn(&Self) -> bool,
-    ) -> Flow<bool> {
+    pub(super) async fn wait_at_most(&mut self, span: Duration, done: impl Fn(&Self) -> bool) -> Flow<bool> {
         let deadline = self.clock.now() + span;
         self.wait_for(|_| deadline, done).await
     }
@@ -110,20 +99,11 @@ impl Session<'_> {
     }
 
     /// Waits, for the response time, for the uplink that `is_reply` picks.
-    pub(super) async fn reply(
-        &mut self,
-        is_reply: impl Fn(&Uplink) -> bool,
-    ) -> Flow<Option<Uplink>> {
-        self.in_dialogue(self.stage.pixit.response_time, |session| {
-            session.take_from_backlog(&is_reply)
-        })
-        .await
+    pub(super) async fn reply(&mut self, is_reply: impl Fn(&Uplink) -> bool) -> Flow<Option<Uplink>> {
+        self.in_dialogue(self.stage.pixit.response_time, |session| session.take_from_backlog(&is_reply)).await
     }
 
-    pub(super) fn take_from_backlog(
-        &mut self,
-        is_wanted: impl Fn(&Uplink) -> bool,
-    ) -> Option<Uplink> {
+    pub(super) fn take_from_backlog(&mut self, is_wanted: impl Fn(&Uplink) -> bool) -> Option<Uplink> {
         let index = self.backlog.iter().position(is_wanted)?;
         self.backlog.remove(index)
     }
@@ -136,8 +116,7 @@ impl Session<'_> {
 
     /// It loses nothing if it is cancelled.
     async fn next_input(&mut self, deadline: Duration) -> Input {
-        let lost =
-            || BenchError::new("SS", "it stopped reporting", "Check that it is still running.");
+        let lost = || BenchError::new("SS", "it stopped reporting", "Check that it is still running.");
         tokio::select! {
             biased;
             Some(ended) = self.user.task.join_next() => Input::ActionEnded(unwound(ended)),

@@ -48,14 +48,11 @@ pub fn is_in_clause(id: &str, clause: &str) -> bool {
 /// The procedures in `clause`.
 pub fn select(clause: &str) -> Vec<Procedure> {
     // The table of 44.2.10 has a clause number of its own, by which users may know the procedure.
-    let is_meant = |id: &str| {
-        is_in_clause(id, clause)
-            || (id == "44.2.10" && matches!(clause, "44.2.10.3" | "44.2.10.3.2"))
-    };
+    let is_meant =
+        |id: &str| is_in_clause(id, clause) || (id == "44.2.10" && matches!(clause, "44.2.10.3" | "44.2.10.3.2"));
     FILES.into_iter().filter(|(id, _)| is_meant(id)).map(parse).collect()
 }
 
 fn parse((id, source): (&str, &str)) -> Procedure {
-    Procedure::parse(source)
-        .unwrap_or_else(|mistakes| panic!("the built-in procedure {id} is broken: {mistakes:?}"))
+    Procedure::parse(source).unwrap_or_else(|mistakes| panic!("the built-in procedure {id} is broken: {mistakes:?}"))
 }

@@ -26,10 +26,7 @@ impl Display for Act {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Note(text) => f.write_str(text),
-            Self::Set(cells) => f.write_str(&joined(
-                cells.iter().map(|(name, to)| format!("cell {name} {to}")),
-                ", ",
-            )),
+            Self::Set(cells) => f.write_str(&joined(cells.iter().map(|(name, to)| format!("cell {name} {to}")), ", ")),
             Self::Camp(cell) => write!(f, "the handset selects cell {cell}"),
             Self::Handset(actions) => write!(f, "handset: {}", joined(actions, ", ")),
             Self::Expect { what, within } => match within {
@@ -55,9 +52,7 @@ impl Display for Act {
             Self::Wait { span, until: Some(timer) } => {
                 write!(f, "wait {}, and until {timer} has expired", span_in_words(*span))
             }
-            Self::MeasurePeriodicTimer => {
-                f.write_str("the update came when T3312 was due, within 10 %")
-            }
+            Self::MeasurePeriodicTimer => f.write_str("the update came when T3312 was due, within 10 %"),
         }
     }
 }
@@ -101,12 +96,8 @@ impl Display for Expected {
             Self::Message { name, checks } if checks.is_empty() => name.fmt(f),
             Self::Message { name, checks } => write!(f, "{name} ({})", joined(checks, ", ")),
             Self::CellUpdate(FrameKind::Null) => f.write_str("a cell update by LLC NULL"),
-            Self::CellUpdate(FrameKind::NotNull) => {
-                f.write_str("a cell update by a frame other than LLC NULL")
-            }
-            Self::PacketPageResponse => {
-                f.write_str("an LLC frame other than NULL in answer to the page")
-            }
+            Self::CellUpdate(FrameKind::NotNull) => f.write_str("a cell update by a frame other than LLC NULL"),
+            Self::PacketPageResponse => f.write_str("an LLC frame other than NULL in answer to the page"),
             Self::Rrc(step) => step.fmt(f),
         }
     }

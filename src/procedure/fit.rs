@@ -26,8 +26,7 @@ impl Needs {
             return Fit { obstacles, ..Fit::default() };
         }
         let has_other_mode = self.network_modes.iter().any(|&nmo| mode_on(ss, rat, nmo) != nmo);
-        let mode = has_other_mode
-            .then_some("The SS has no network operation mode III, and uses mode II in its place.");
+        let mode = has_other_mode.then_some("The SS has no network operation mode III, and uses mode II in its place.");
         let lacking = self.wishes.iter().filter(|&&wish| !ss.can(rat, wish)).map(|wish| match wish {
             Stimulus::Identities => {
                 "The SS chooses the P-TMSI, its signature and the TMSI itself. The handset holds those, and not the table's, from the preamble on.".to_owned()
@@ -38,8 +37,7 @@ impl Needs {
         Fit {
             obstacles,
             deviations: mode.map(str::to_owned).into_iter().chain(lacking).collect(),
-            is_pre_check: !ss.is_message_level(rat)
-                || !self.observations.is_subset(&ss.observations),
+            is_pre_check: !ss.is_message_level(rat) || !self.observations.is_subset(&ss.observations),
         }
     }
 
@@ -50,23 +48,16 @@ impl Needs {
         if !ss.answers_itself && !ss.can(rat, Stimulus::AnyMessage) {
             return vec![format!("the SS cannot {}", Stimulus::AnyMessage)];
         }
-        let radios = (self.radios > ss.radios).then(|| {
-            format!(
-                "it needs {} cells at once, and the bench has radios for {}",
-                self.radios, ss.radios
-            )
-        });
-        let modes =
-            self.network_modes.iter().filter(|&&nmo| !ss.has_mode(rat, mode_on(ss, rat, nmo)));
+        let radios = (self.radios > ss.radios)
+            .then(|| format!("it needs {} cells at once, and the bench has radios for {}", self.radios, ss.radios));
+        let modes = self.network_modes.iter().filter(|&&nmo| !ss.has_mode(rat, mode_on(ss, rat, nmo)));
         let stimuli = self.stimuli.iter().filter(|&&stimulus| !ss.can(rat, stimulus));
         let timers = self.t3312.iter().filter(|&&value| !ss.can_set_t3312(rat, value));
         let mut lacking = Vec::from_iter(stimuli.map(Stimulus::to_string));
         lacking.extend(timers.map(|&value| format!("set T3312 to {}", span_in_words(value))));
         (radios.into_iter())
             .chain(modes.map(|nmo| format!("the SS has no network operation mode {nmo}")))
-            .chain(
-                (!lacking.is_empty()).then(|| format!("the SS cannot {}", lacking.join(", nor "))),
-            )
+            .chain((!lacking.is_empty()).then(|| format!("the SS cannot {}", lacking.join(", nor "))))
             .collect()
     }
 }

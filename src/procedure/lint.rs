@@ -23,11 +23,8 @@ pub fn mistakes_in(script: &Script, steps_line: usize) -> Vec<Mistake> {
     let mut walk = Walk { script, cells_on, handset_on: false, earlier: Vec::new() };
     let mut mistakes = Vec::new();
     for step in script.steps.iter().filter(|step| step.can_apply()) {
-        let complaints =
-            [walk.numbering(step), walk.technology(step), walk.power(step), walk.order(step)];
-        mistakes.extend(
-            complaints.into_iter().flatten().map(|message| Mistake { line: step.line, message }),
-        );
+        let complaints = [walk.numbering(step), walk.technology(step), walk.power(step), walk.order(step)];
+        mistakes.extend(complaints.into_iter().flatten().map(|message| Mistake { line: step.line, message }));
         walk.take(step);
     }
     if !script.steps.iter().any(|step| step.only.is_empty() && step.act.judges()) {
@@ -53,28 +50,20 @@ impl<'a> Walk<'a> {
     fn numbering(&self, step: &Step) -> Option<String> {
         let continues = self.earlier.last().is_some_and(|last| last.number == step.number);
         let used = self.earlier.iter().any(|earlier| earlier.number == step.number);
-        (used && !continues).then(|| {
-            format!("step {} stands further up too: give each step its own number", step.number)
-        })
+        (used && !continues)
+            .then(|| format!("step {} stands further up too: give each step its own number", step.number))
     }
 
     fn technology(&self, step: &Step) -> Option<String> {
         let needs = match &step.act {
             Act::Connection(ConnectionAction::Protect)
             | Act::Expect { what: Expected::Rrc(_), .. }
-            | Act::Expect {
-                what: Expected::Message { name: UplinkName::ServiceRequest, .. },
-                ..
-            } => Rat::Umts,
-            Act::Expect {
-                what: Expected::CellUpdate(_) | Expected::PacketPageResponse, ..
-            }
+            | Act::Expect { what: Expected::Message { name: UplinkName::ServiceRequest, .. }, .. } => Rat::Umts,
+            Act::Expect { what: Expected::CellUpdate(_) | Expected::PacketPageResponse, .. }
             | Act::Expect { within: Within::ReadyOf(_), .. }
             | Act::Silence { forbid: Forbidden::CellUpdate | Forbidden::LlcFrame, .. }
             | Act::Wait { until: Some(Timer::Ready), .. } => Rat::Gsm,
-            Act::LocationUpdate(_) | Act::Page(Paged::Circuit(_))
-                if self.script.mode == Mode::C =>
-            {
+            Act::LocationUpdate(_) | Act::Page(Paged::Circuit(_)) if self.script.mode == Mode::C => {
                 return Some("mode C has no circuit-switched side: add `only: mode B`".to_owned());
             }
             _ => return None,
@@ -97,16 +86,12 @@ impl<'a> Walk<'a> {
         };
         let may_follow_switch_off = matches!(
             step.act,
-            Act::Expect { what: Expected::Message { name: UplinkName::DetachRequest, .. }, .. }
-                | Act::Connection(_)
+            Act::Expect { what: Expected::Message { name: UplinkName::DetachRequest, .. }, .. } | Act::Connection(_)
         );
-        let was_on = self.any_earlier(
-            |act| matches!(act, Act::Handset(actions) if actions.contains(&UserAction::SwitchOn)),
-        );
+        let was_on =
+            self.any_earlier(|act| matches!(act, Act::Handset(actions) if actions.contains(&UserAction::SwitchOn)));
         if !self.cells_on.contains(cell.as_str()) {
-            Some(format!(
-                "cell {cell} is off here: switch it on with `set`, or name another with `cell`"
-            ))
+            Some(format!("cell {cell} is off here: switch it on with `set`, or name another with `cell`"))
         } else if self.handset_on || (was_on && may_follow_switch_off) {
             None
         } else {
@@ -123,25 +108,17 @@ impl<'a> Walk<'a> {
             _ => {}
         }
         let state = if was_on { "on already" } else { "off here" };
-        (was_on == (action == UserAction::SwitchOn))
-            .then(|| format!("the handset is {state}, so it cannot `{action}`"))
+        (was_on == (action == UserAction::SwitchOn)).then(|| format!("the handset is {state}, so it cannot `{action}`"))
     }
 
     fn order(&self, step: &Step) -> Option<String> {
         let expects = |act: &Act, wanted| matches!(act, Act::Expect { what: Expected::Message { name, .. }, .. } if *name == wanted);
         let sets_t3312 = |act: &Act| matches!(act, Act::Send(Downlink::AttachAccept(accept) | Downlink::UpdateAccept(accept)) if accept.t3312.is_some());
-        let previous = self
-            .earlier
-            .iter()
-            .rev()
-            .map(|step| &step.act)
-            .find(|act| !matches!(act, Act::Note(_)));
+        let previous = self.earlier.iter().rev().map(|step| &step.act).find(|act| !matches!(act, Act::Note(_)));
         let (holds, lack) = match &step.act {
             Act::Send(message) => {
                 let request = match message {
-                    Downlink::UpdateAccept(_) | Downlink::UpdateReject { .. } => {
-                        UplinkName::UpdateRequest
-                    }
+                    Downlink::UpdateAccept(_) | Downlink::UpdateReject { .. } => UplinkName::UpdateRequest,
                     Downlink::DetachAccept => UplinkName::DetachRequest,
                     _ => UplinkName::AttachRequest,
                 };
@@ -151,8 +128,7 @@ impl<'a> Walk<'a> {
                 self.any_earlier(|act| *act == Act::Send(Downlink::AuthenticationRequest)),
                 format!("a `send: {}`", DownlinkName::AuthenticationRequest),
             ),
-            Act::Expect { within: Within::PeriodicTimer, .. }
-            | Act::Wait { until: Some(Timer::Periodic), .. } => {
+            Act::Expect { within: Within::PeriodicTimer, .. } | Act::Wait { until: Some(Timer::Periodic), .. } => {
                 (self.any_earlier(sets_t3312), "an accept that sets `t3312`".to_owned())
             }
             Act::Expect { what: Expected::PacketPageResponse, .. }
@@ -161,9 +137,7 @@ impl<'a> Walk<'a> {
                 (false, "a `page` with a P-TMSI just".to_owned())
             }
             Act::Expect { within: Within::ReadyOf(number), .. } => (
-                self.earlier
-                    .iter()
-                    .any(|step| step.number == *number && matches!(step.act, Act::Expect { .. })),
+                self.earlier.iter().any(|step| step.number == *number && matches!(step.act, Act::Expect { .. })),
                 format!("an `expect` numbered {number}"),
             ),
             Act::MeasurePeriodicTimer => (

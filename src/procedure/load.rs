@@ -7,9 +7,7 @@ use gmmbench_api::{Mode, PicsFlag, Rat};
 
 use super::load_step::{self, Context};
 use super::yaml::{self, Fields, Mistake, Read, Value};
-use super::{
-    CellSetting, CellSpec, IdentitySymbol, InitialState, Pass, Procedure, Script, Step, lint,
-};
+use super::{CellSetting, CellSpec, IdentitySymbol, InitialState, Pass, Procedure, Script, Step, lint};
 
 impl Procedure {
     /// Reads and checks a procedure. The mistakes come in order of line.
@@ -46,17 +44,13 @@ fn read_procedure(source: &str, mistakes: &mut BTreeSet<Mistake>) -> Read<Proced
     if let Some(format) = fields.optional("format")
         && format.text()? != "1"
     {
-        return Err(
-            format.refusal("this gmmbench reads format 1, so the file needs a later release")
-        );
+        return Err(format.refusal("this gmmbench reads format 1, so the file needs a later release"));
     }
     let id = read_id(fields.required("id")?)?;
     let title = fields.required("title")?.text()?.to_owned();
-    let standard =
-        fields.optional("standard").map_or(Ok("the laboratory's own"), Value::text)?.to_owned();
+    let standard = fields.optional("standard").map_or(Ok("the laboratory's own"), Value::text)?.to_owned();
     let deviations = fields.optional("deviations").map(Value::items).unwrap_or_default();
-    let deviations =
-        deviations.into_iter().map(|item| item.text().map(str::to_owned)).collect::<Read<_>>()?;
+    let deviations = deviations.into_iter().map(|item| item.text().map(str::to_owned)).collect::<Read<_>>()?;
     let body = Body {
         rat: fields.optional("rat").map_or(Ok(Rat::Gsm), Value::word)?,
         limit: fields.required("limit")?.span()?,
@@ -69,14 +63,8 @@ fn read_procedure(source: &str, mistakes: &mut BTreeSet<Mistake>) -> Read<Proced
 
     let mut passes = Vec::new();
     for rule in &body.rules {
-        let scripts = rule
-            .modes
-            .iter()
-            .map(|(mode, requires)| body.script(rule.name, *mode, requires, mistakes));
-        passes.push(Pass {
-            name: rule.name.map(str::to_owned),
-            scripts: scripts.collect::<Read<_>>()?,
-        });
+        let scripts = rule.modes.iter().map(|(mode, requires)| body.script(rule.name, *mode, requires, mistakes));
+        passes.push(Pass { name: rule.name.map(str::to_owned), scripts: scripts.collect::<Read<_>>()? });
     }
     Ok(Procedure { id, title, standard, deviations, passes, source: source.to_owned() })
 }
@@ -84,10 +72,7 @@ fn read_procedure(source: &str, mistakes: &mut BTreeSet<Mistake>) -> Read<Proced
 fn read_id(value: Value<'_>) -> Read<String> {
     let id = value.text()?;
     let is_plain = |c: char| c.is_ascii_alphanumeric() || matches!(c, '.' | '-' | '_');
-    if id.len() <= 64
-        && id.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && id.chars().all(is_plain)
-    {
+    if id.len() <= 64 && id.starts_with(|c: char| c.is_ascii_alphanumeric()) && id.chars().all(is_plain) {
         return Ok(id.to_owned());
     }
     Err(value.refusal("use up to 64 letters, digits, dots, hyphens and underscores"))
@@ -100,17 +85,8 @@ fn read_pass_rule(value: Value<'_>) -> Read<PassRule<'_>> {
     let requires = fields.optional("requires");
     fields.finish()?;
     let with_requirements = |mode| {
-        let flags = requires
-            .map_or(Ok(None), |value| value.for_mode(mode))?
-            .map(Value::items)
-            .unwrap_or_default();
-        Ok((
-            mode,
-            flags
-                .into_iter()
-                .map(|flag| load_step::pics_flag(flag, flag.text()?))
-                .collect::<Read<_>>()?,
-        ))
+        let flags = requires.map_or(Ok(None), |value| value.for_mode(mode))?.map(Value::items).unwrap_or_default();
+        Ok((mode, flags.into_iter().map(|flag| load_step::pics_flag(flag, flag.text()?)).collect::<Read<_>>()?))
     };
     Ok(PassRule { name, modes: modes.into_iter().map(with_requirements).collect::<Read<_>>()? })
 }
@@ -123,12 +99,7 @@ impl Body<'_> {
         requires: &[PicsFlag],
         mistakes: &mut BTreeSet<Mistake>,
     ) -> Read<Script> {
-        let cells: Vec<_> = self
-            .cells
-            .entries()?
-            .into_iter()
-            .map(|cell| read_cell(cell, mode))
-            .collect::<Read<_>>()?;
+        let cells: Vec<_> = self.cells.entries()?.into_iter().map(|cell| read_cell(cell, mode)).collect::<Read<_>>()?;
         let start = read_initial_state(self.handset.fields()?, mode)?;
         let mut context = Context {
             mode,
@@ -140,22 +111,13 @@ impl Body<'_> {
         };
         let rows = self.steps.list(|row| Ok(context.read_step(row)))?;
         let all_read = rows.iter().all(Result::is_ok);
-        let mut steps: Vec<Step> = rows
-            .into_iter()
-            .filter_map(|row| row.map_err(|bad| mistakes.insert(bad)).ok())
-            .collect();
+        let mut steps: Vec<Step> =
+            rows.into_iter().filter_map(|row| row.map_err(|bad| mistakes.insert(bad)).ok()).collect();
         // It has the room of the larger rows, and is kept for the whole run.
         steps.shrink_to_fit();
 
-        let script = Script {
-            mode,
-            rat: self.rat,
-            limit: self.limit,
-            requires: requires.to_vec(),
-            cells,
-            start,
-            steps,
-        };
+        let script =
+            Script { mode, rat: self.rat, limit: self.limit, requires: requires.to_vec(), cells, start, steps };
         // With a row missing, the rows after it would draw false complaints.
         if all_read {
             mistakes.extend(lint::mistakes_in(&script, self.steps.line));
@@ -180,20 +142,11 @@ fn read_cell(value: Value<'_>, mode: Mode) -> Read<CellSpec> {
 }
 
 fn read_initial_state(mut fields: Fields<'_>, mode: Mode) -> Read<InitialState> {
-    let mut state = InitialState {
-        ptmsi: None,
-        signature: None,
-        tmsi: None,
-        area: fields.required("area")?.symbol()?,
-    };
+    let mut state = InitialState { ptmsi: None, signature: None, tmsi: None, area: fields.required("area")?.symbol()? };
     let holds = fields.required_for_mode("holds", mode)?;
     for item in holds.items() {
         if let Some(ptmsi) = item.text()?.strip_suffix(" signature") {
-            state.signature = Some(
-                ptmsi
-                    .parse()
-                    .map_err(|_| item.refusal("write `P-TMSI-1 signature`, or -2 or -3"))?,
-            );
+            state.signature = Some(ptmsi.parse().map_err(|_| item.refusal("write `P-TMSI-1 signature`, or -2 or -3"))?);
             continue;
         }
         let repeated = match item.symbol()? {
@@ -209,8 +162,7 @@ fn read_initial_state(mut fields: Fields<'_>, mode: Mode) -> Read<InitialState> 
         return Err(holds.mistake("a signature goes with a P-TMSI: list that too"));
     }
     if state.tmsi.is_some() && mode == Mode::C {
-        return Err(holds
-            .mistake("a handset in mode C cannot be given a TMSI: state `holds` for each mode"));
+        return Err(holds.mistake("a handset in mode C cannot be given a TMSI: state `holds` for each mode"));
     }
     fields.finish().map(|()| state)
 }

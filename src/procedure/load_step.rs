@@ -45,9 +45,8 @@ impl Context<'_> {
         if let Some(cell) = fields.optional("cell") {
             self.cell = self.cell_name(cell, cell.text()?)?;
         }
-        let conditions = fields
-            .optional("only")
-            .map_or(Ok(Vec::new()), |only| only.list(|term| self.condition(term)))?;
+        let conditions =
+            fields.optional("only").map_or(Ok(Vec::new()), |only| only.list(|term| self.condition(term)))?;
         let act = self.read_act(&mut fields)?;
         fields.finish()?;
         Ok(Step {
@@ -63,10 +62,8 @@ impl Context<'_> {
         if self.cell_names.contains(&name) {
             return Ok(name.to_owned());
         }
-        Err(place.mistake(format!(
-            "there is no cell `{name}`: add it to `cells`, or use {}",
-            self.cell_names.join(", ")
-        )))
+        Err(place
+            .mistake(format!("there is no cell `{name}`: add it to `cells`, or use {}", self.cell_names.join(", "))))
     }
 
     /// `None` for a condition that this script meets whatever the PICS.
@@ -76,47 +73,34 @@ impl Context<'_> {
         match text.split_once(' ') {
             Some(("mode", name)) => match self.modes.iter().find(|mode| mode.to_string() == name) {
                 Some(&mode) => Ok(unless(mode == self.mode)),
-                None => {
-                    Err(term.refusal("no pass runs in that mode, so the step would never apply"))
-                }
+                None => Err(term.refusal("no pass runs in that mode, so the step would never apply")),
             },
-            Some(("pass", name)) if self.pass_names.contains(&name) => {
-                Ok(unless(Some(name) == self.pass))
-            }
+            Some(("pass", name)) if self.pass_names.contains(&name) => Ok(unless(Some(name) == self.pass)),
             Some(("pass", _)) => Err(term.refusal("no pass has that `name`")),
-            Some(("not", flag)) => {
-                Ok(Some(Condition::Pics { flag: pics_flag(term, flag)?, present: false }))
-            }
-            Some(_) => {
-                Err(term
-                    .refusal("write `mode B`, `pass NAME`, a PICS item, or `not` and a PICS item"))
-            }
+            Some(("not", flag)) => Ok(Some(Condition::Pics { flag: pics_flag(term, flag)?, present: false })),
+            Some(_) => Err(term.refusal("write `mode B`, `pass NAME`, a PICS item, or `not` and a PICS item")),
             None => Ok(Some(Condition::Pics { flag: pics_flag(term, text)?, present: true })),
         }
     }
 
     fn read_act(&self, fields: &mut Fields<'_>) -> Read<Act> {
-        let verb =
-            match Vec::from_iter(VERBS.into_iter().filter_map(|verb| fields.optional(verb)))[..] {
-                [verb] => verb,
-                [] => return Err(fields.missing(&VERBS)),
-                [first, second, ..] => {
-                    let both = format!("`{}` and `{}`", first.key, second.key);
-                    return Err(second.mistake(format!(
-                        "a row does one thing: give {both} a row each, with one step number"
-                    )));
-                }
-            };
+        let verb = match Vec::from_iter(VERBS.into_iter().filter_map(|verb| fields.optional(verb)))[..] {
+            [verb] => verb,
+            [] => return Err(fields.missing(&VERBS)),
+            [first, second, ..] => {
+                let both = format!("`{}` and `{}`", first.key, second.key);
+                return Err(
+                    second.mistake(format!("a row does one thing: give {both} a row each, with one step number"))
+                );
+            }
+        };
         if verb.key == "set" {
-            let setting =
-                |cell: Value<'_>| Ok((self.cell_name(cell, cell.key)?, cell_setting(cell)?));
+            let setting = |cell: Value<'_>| Ok((self.cell_name(cell, cell.key)?, cell_setting(cell)?));
             return verb.entries()?.into_iter().map(setting).collect::<Read<_>>().map(Act::Set);
         }
         let value = verb.required_for_mode(self.mode)?;
         Ok(match verb.key {
-            "expect" => {
-                Act::Expect { what: self.expected(value, fields)?, within: within(fields)? }
-            }
+            "expect" => Act::Expect { what: self.expected(value, fields)?, within: within(fields)? },
             "send" => Act::Send(self.downlink(value, fields)?),
             "handset" => Act::Handset(value.list(Value::word)?),
             "camp" => Act::Camp(self.cell_name(value, value.text()?)?),
@@ -133,13 +117,8 @@ impl Context<'_> {
                 IdentitySymbol::Imsi => return Err(value.refusal("page a P-TMSI or a TMSI")),
             },
             "connection" => Act::Connection(value.word()?),
-            "silence" => {
-                Act::Silence { window: value.span()?, forbid: fields.required("forbid")?.word()? }
-            }
-            "wait" => Act::Wait {
-                span: value.span()?,
-                until: fields.optional("until").map(Value::word).transpose()?,
-            },
+            "silence" => Act::Silence { window: value.span()?, forbid: fields.required("forbid")?.word()? },
+            "wait" => Act::Wait { span: value.span()?, until: fields.optional("until").map(Value::word).transpose()? },
             "measure" if value.try_word() == Some(Timer::Periodic) => Act::MeasurePeriodicTimer,
             "measure" => return Err(value.refusal("write `T3312`")),
             _ => Act::Note(value.text()?.to_owned()),
@@ -154,16 +133,11 @@ impl Context<'_> {
             return Ok(Expected::Rrc(step));
         }
         match value.try_word() {
-            Some(FrameRole::CellUpdate) => {
-                Ok(Expected::CellUpdate(fields.required("frame")?.word()?))
-            }
+            Some(FrameRole::CellUpdate) => Ok(Expected::CellUpdate(fields.required("frame")?.word()?)),
             Some(FrameRole::PageResponse) => Ok(Expected::PacketPageResponse),
             None => {
-                let known = [
-                    yaml::words_of::<UplinkName>(),
-                    yaml::words_of::<FrameRole>(),
-                    yaml::words_of::<RrcStep>(),
-                ];
+                let known =
+                    [yaml::words_of::<UplinkName>(), yaml::words_of::<FrameRole>(), yaml::words_of::<RrcStep>()];
                 Err(value.refusal(&did_you_mean(value.text()?, known.concat())))
             }
         }
@@ -179,30 +153,22 @@ impl Context<'_> {
         const ATTACH_TYPE: Field = ("type", |value| value.list(Value::word).map(Check::AttachType));
         const UPDATE_TYPE: Field = ("type", |value| value.list(Value::word).map(Check::UpdateType));
         const DETACH_TYPE: Field = ("type", |value| value.list(Value::word).map(Check::DetachType));
-        const SERVICE_TYPE: Field =
-            ("type", |value| value.list(Value::word).map(Check::ServiceType));
+        const SERVICE_TYPE: Field = ("type", |value| value.list(Value::word).map(Check::ServiceType));
         const CAPABILITIES: Field = ("capabilities", |value| match value.text()? {
             "as in the PICS" => Ok(Check::Capabilities),
             _ => Err(value.refusal("write `as in the PICS`")),
         });
 
         let listable: &[Field] = match name {
-            UplinkName::AttachRequest => {
-                &[ATTACH_TYPE, IDENTITY, SIGNATURE, RAI, TMSI_STATUS, CAPABILITIES]
-            }
+            UplinkName::AttachRequest => &[ATTACH_TYPE, IDENTITY, SIGNATURE, RAI, TMSI_STATUS, CAPABILITIES],
             UplinkName::UpdateRequest => &[UPDATE_TYPE, SIGNATURE, RAI, TMSI_STATUS],
             UplinkName::DetachRequest => &[DETACH_TYPE, POWER_OFF],
             UplinkName::ServiceRequest => &[SERVICE_TYPE, IDENTITY],
             UplinkName::PagingResponse => &[IDENTITY],
             UplinkName::AuthenticationResponse => return Ok(vec![Check::AuthenticationResult]),
-            UplinkName::AttachComplete | UplinkName::UpdateComplete | UplinkName::DetachAccept => {
-                &[]
-            }
+            UplinkName::AttachComplete | UplinkName::UpdateComplete | UplinkName::DetachAccept => &[],
         };
-        listable
-            .iter()
-            .filter_map(|&(key, read)| self.field(fields, key, read).transpose())
-            .collect()
+        listable.iter().filter_map(|&(key, read)| self.field(fields, key, read).transpose()).collect()
     }
 
     fn field<'a, T>(
@@ -247,15 +213,11 @@ impl Context<'_> {
             signature: self.field(fields, "signature", Value::symbol)?,
             tmsi: self.field(fields, "tmsi", Value::symbol)?,
             t3312: self.field(fields, "t3312", |value| timer_value(value, value.text()?))?,
-            ready: self.field(fields, "ready", |value| {
-                match value.text()?.strip_prefix("at most ") {
-                    Some(most) => timer_value(value, most).map(ReadyRule::AtMost),
-                    None => timer_value(value, value.text()?).map(ReadyRule::Exactly),
-                }
+            ready: self.field(fields, "ready", |value| match value.text()?.strip_prefix("at most ") {
+                Some(most) => timer_value(value, most).map(ReadyRule::AtMost),
+                None => timer_value(value, value.text()?).map(ReadyRule::Exactly),
             })?,
-            cell_notification: self
-                .field(fields, "cell_notification", Value::word)?
-                .unwrap_or(false),
+            cell_notification: self.field(fields, "cell_notification", Value::word)?.unwrap_or(false),
             force_to_standby: self.field(fields, "force_to_standby", Value::word)?.unwrap_or(false),
         })
     }
@@ -269,18 +231,14 @@ pub fn pics_flag(place: Value<'_>, mnemonic: &str) -> Read<PicsFlag> {
 }
 
 pub fn cell_setting(value: Value<'_>) -> Read<CellSetting> {
-    let level = |text: &str| {
-        text.strip_suffix("dbm")?.trim().parse().ok().filter(|dbm| (-130.0..=-10.0).contains(dbm))
-    };
+    let level = |text: &str| text.strip_suffix("dbm")?.trim().parse().ok().filter(|dbm| (-130.0..=-10.0).contains(dbm));
     match value.text()?.to_ascii_lowercase().as_str() {
         "on" => Ok(CellSetting::On),
         "off" => Ok(CellSetting::Off),
         "out of reach" => Ok(CellSetting::OutOfReach),
-        other => level(other).map(CellSetting::Level).ok_or_else(|| {
-            value.refusal(
-                "write `on`, `off`, `out of reach`, or a level from `-130 dBm` to `-10 dBm`",
-            )
-        }),
+        other => level(other)
+            .map(CellSetting::Level)
+            .ok_or_else(|| value.refusal("write `on`, `off`, `out of reach`, or a level from `-130 dBm` to `-10 dBm`")),
     }
 }
 
@@ -289,9 +247,7 @@ fn within(fields: &mut Fields<'_>) -> Read<Within> {
     let text = value.text()?;
     let periodic = (value.try_word() == Some(Timer::Periodic)).then_some(Within::PeriodicTimer);
     periodic
-        .or_else(|| {
-            text.strip_prefix("READY of step ").map(|step| Within::ReadyOf(step.to_owned()))
-        })
+        .or_else(|| text.strip_prefix("READY of step ").map(|step| Within::ReadyOf(step.to_owned())))
         .or_else(|| yaml::parse_span(text).map(Within::Span))
         .ok_or_else(|| value.refusal("write a time such as `20 s`, `T3312`, or `READY of step 5`"))
 }
@@ -307,6 +263,5 @@ fn cause(value: Value<'_>) -> Read<u8> {
 fn timer_value(place: Value<'_>, text: &str) -> Read<Duration> {
     // TS 24.008 10.5.7.3
     let codable = yaml::parse_span(text).filter(|span| GprsTimer::from_duration(*span).is_some());
-    codable
-        .ok_or_else(|| place.refusal("a GPRS timer holds up to 31 times `2 s`, `1 min` or `6 min`"))
+    codable.ok_or_else(|| place.refusal("a GPRS timer holds up to 31 times `2 s`, `1 min` or `6 min`"))
 }

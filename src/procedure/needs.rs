@@ -59,9 +59,9 @@ impl Script {
         let mut t3312 = Duration::ZERO;
         for step in self.steps_for(pics) {
             match &step.act {
-                Act::Set(cells) => cells
-                    .iter()
-                    .for_each(|(name, setting)| needs.set_cell(&mut cells_on, name, *setting)),
+                Act::Set(cells) => {
+                    cells.iter().for_each(|(name, setting)| needs.set_cell(&mut cells_on, name, *setting))
+                }
                 Act::Handset(actions) => {
                     needs.actions.extend(actions.iter().filter_map(|action| action.for_pics(pics)))
                 }
@@ -70,9 +70,7 @@ impl Script {
                     needs.add_accept(accept);
                 }
                 Act::Expect { within: Within::PeriodicTimer, .. } => needs.fixed_waits += t3312,
-                Act::Wait { span, .. } | Act::Silence { window: span, .. } => {
-                    needs.fixed_waits += *span
-                }
+                Act::Wait { span, .. } | Act::Silence { window: span, .. } => needs.fixed_waits += *span,
                 _ => {}
             }
             needs.stimuli.extend(step.act.stimuli());
@@ -88,24 +86,16 @@ impl Script {
         let (mut open, mut is_leaving) = (None, false);
         for step in self.steps_for(pics) {
             match (&step.act, open) {
-                (Act::Send(answer), Some(request)) if answer.is_answer() => {
-                    match (request, answer.name()) {
-                        (Up::AttachRequest, Down::AttachAccept | Down::AttachReject)
-                        | (Up::UpdateRequest, Down::UpdateAccept | Down::UpdateReject)
-                        | (Up::DetachRequest, Down::DetachAccept) => open = None,
-                        _ => return true,
-                    }
-                }
+                (Act::Send(answer), Some(request)) if answer.is_answer() => match (request, answer.name()) {
+                    (Up::AttachRequest, Down::AttachAccept | Down::AttachReject)
+                    | (Up::UpdateRequest, Down::UpdateAccept | Down::UpdateReject)
+                    | (Up::DetachRequest, Down::DetachAccept) => open = None,
+                    _ => return true,
+                },
                 // The detach at a switch-off has no answer.
-                (
-                    Act::Expect { what: Expected::Message { name: Up::DetachRequest, .. }, .. },
-                    _,
-                ) if is_leaving => {}
+                (Act::Expect { what: Expected::Message { name: Up::DetachRequest, .. }, .. }, _) if is_leaving => {}
                 (Act::Expect { what: Expected::Message { name, .. }, .. }, _)
-                    if matches!(
-                        name,
-                        Up::AttachRequest | Up::UpdateRequest | Up::DetachRequest
-                    ) =>
+                    if matches!(name, Up::AttachRequest | Up::UpdateRequest | Up::DetachRequest) =>
                 {
                     if open.is_some() {
                         return true;
@@ -115,10 +105,7 @@ impl Script {
                 (Act::LocationUpdate(_) | Act::MeasurePeriodicTimer, _) => {}
                 (act, Some(_)) if !act.is_part_of_exchange() => return true,
                 (Act::Handset(actions), _) => {
-                    is_leaving = matches!(
-                        actions.last(),
-                        Some(UserAction::SwitchOff | UserAction::RemoveSim)
-                    );
+                    is_leaving = matches!(actions.last(), Some(UserAction::SwitchOff | UserAction::RemoveSim));
                 }
                 _ => {}
             }
@@ -139,12 +126,7 @@ impl Needs {
         };
     }
 
-    fn set_cell<'a>(
-        &mut self,
-        cells_on: &mut BTreeSet<&'a str>,
-        name: &'a str,
-        setting: CellSetting,
-    ) {
+    fn set_cell<'a>(&mut self, cells_on: &mut BTreeSet<&'a str>, name: &'a str, setting: CellSetting) {
         match setting {
             CellSetting::Off => {
                 cells_on.remove(name);
@@ -183,12 +165,8 @@ impl Act {
             Self::Page(_) => &[PageSent],
             Self::Expect { what: Expected::Rrc(_), .. } => &[Access],
             Self::Silence { forbid: Forbidden::Connection, .. } => &[Access, Messages],
-            Self::Silence { forbid: Forbidden::LlcFrame | Forbidden::CellUpdate, .. } => {
-                &[LlcFrames, Access, Messages]
-            }
-            Self::Expect {
-                what: Expected::CellUpdate(_) | Expected::PacketPageResponse, ..
-            } => &[LlcFrames],
+            Self::Silence { forbid: Forbidden::LlcFrame | Forbidden::CellUpdate, .. } => &[LlcFrames, Access, Messages],
+            Self::Expect { what: Expected::CellUpdate(_) | Expected::PacketPageResponse, .. } => &[LlcFrames],
             // Any LLC frame restarts the timers.
             Self::Expect { within: Within::PeriodicTimer, .. }
             | Self::Wait { until: Some(_), .. }

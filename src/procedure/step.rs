@@ -80,10 +80,7 @@ impl Act {
     pub fn judges(&self) -> bool {
         matches!(
             self,
-            Self::Expect { .. }
-                | Self::LocationUpdate(_)
-                | Self::Silence { .. }
-                | Self::MeasurePeriodicTimer
+            Self::Expect { .. } | Self::LocationUpdate(_) | Self::Silence { .. } | Self::MeasurePeriodicTimer
         )
     }
 
@@ -95,9 +92,7 @@ impl Act {
     /// Whether it belongs to an attach or update that is under way.
     pub fn is_part_of_exchange(&self) -> bool {
         match self {
-            Self::Note(_) | Self::Expect { .. } | Self::Connection(ConnectionAction::Protect) => {
-                true
-            }
+            Self::Note(_) | Self::Expect { .. } | Self::Connection(ConnectionAction::Protect) => true,
             Self::Handset(actions) => actions == &[UserAction::Attach],
             Self::Send(downlink) => !matches!(downlink, Downlink::DetachRequest { .. }),
             _ => false,

@@ -8,15 +8,8 @@ use gmmbench_wire::{Lai, MobileIdentity, Rai, Signature, Tmsi};
 use crate::settings::Pixit;
 
 /// RAI-1 to RAI-7 as the numbers of their MCC, LAC and RAC (TS 51.010-1 44.1).
-const NAMED_AREAS: [RaiSymbol; 7] = [
-    area(1, 1, 1),
-    area(2, 1, 1),
-    area(1, 2, 1),
-    area(1, 1, 2),
-    area(1, 1, 3),
-    area(2, 2, 1),
-    area(2, 1, 2),
-];
+const NAMED_AREAS: [RaiSymbol; 7] =
+    [area(1, 1, 1), area(2, 1, 1), area(1, 2, 1), area(1, 1, 2), area(1, 1, 3), area(2, 2, 1), area(2, 1, 2)];
 
 const fn area(mcc: usize, lac: usize, rac: usize) -> RaiSymbol {
     RaiSymbol { mcc, lac, rac }
@@ -102,18 +95,14 @@ impl FromStr for RaiSymbol {
         let in_full = || match Vec::from_iter(text.split('/'))[..] {
             [mcc, mnc, lac, rac] => {
                 numbered(mnc, "MNC", 1)?;
-                Some(area(
-                    numbered(mcc, "MCC", 2)?,
-                    numbered(lac, "LAC", 6)?,
-                    numbered(rac, "RAC", 3)?,
-                ))
+                Some(area(numbered(mcc, "MCC", 2)?, numbered(lac, "LAC", 6)?, numbered(rac, "RAC", 3)?))
             }
             _ => None,
         };
         let named = numbered(text, "RAI-", NAMED_AREAS.len()).map(|number| NAMED_AREAS[number - 1]);
-        named.or_else(in_full).ok_or(
-            "RAI-1 to RAI-7, or an area in full from MCC1/MNC1/LAC1/RAC1 to MCC2/MNC1/LAC6/RAC3",
-        )
+        named
+            .or_else(in_full)
+            .ok_or("RAI-1 to RAI-7, or an area in full from MCC1/MNC1/LAC1/RAC1 to MCC2/MNC1/LAC6/RAC3")
     }
 }
 
@@ -138,8 +127,7 @@ impl FromStr for IdentitySymbol {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let imsi = text.eq_ignore_ascii_case("IMSI").then_some(Self::Imsi);
-        let temporary =
-            || text.parse().map(Self::Ptmsi).or_else(|_| text.parse().map(Self::Tmsi)).ok();
+        let temporary = || text.parse().map(Self::Ptmsi).or_else(|_| text.parse().map(Self::Tmsi)).ok();
         imsi.or_else(temporary).ok_or("IMSI, P-TMSI-1 to P-TMSI-3, TMSI-1 or TMSI-2")
     }
 }

@@ -31,14 +31,8 @@ fn mistakes_after(from: &str, to: &str) -> Vec<(usize, String)> {
 #[test]
 fn the_catalog_has_16_procedures_with_18_passes() {
     let all = catalog::all();
-    assert_eq!(
-        Vec::from_iter(all.iter().map(|procedure| procedure.id.as_str())),
-        Vec::from_iter(catalog::ids())
-    );
-    assert_eq!(
-        (all.len(), all.iter().map(|procedure| procedure.passes.len()).sum::<usize>()),
-        (16, 18)
-    );
+    assert_eq!(Vec::from_iter(all.iter().map(|procedure| procedure.id.as_str())), Vec::from_iter(catalog::ids()));
+    assert_eq!((all.len(), all.iter().map(|procedure| procedure.passes.len()).sum::<usize>()), (16, 18));
 }
 
 #[test]
@@ -46,10 +40,7 @@ fn no_step_number_of_a_table_is_left_out() {
     let last_steps = [22, 13, 53, 15, 17, 13, 18, 50, 9, 16, 11, 4, 13, 11, 26, 17];
     for (procedure, last) in catalog::all().iter().zip(last_steps) {
         let mut numbers = Vec::from_iter(
-            procedure.passes[0].scripts[0]
-                .steps
-                .iter()
-                .filter_map(|step| step.number.parse::<u32>().ok()),
+            procedure.passes[0].scripts[0].steps.iter().filter_map(|step| step.number.parse::<u32>().ok()),
         );
         numbers.dedup();
         assert_eq!(numbers, Vec::from_iter(1..=last), "{}", procedure.id);
@@ -67,12 +58,8 @@ fn an_id_selects_by_whole_clause_numbers() {
 
 #[test]
 fn needs_follow_from_the_steps() {
-    let needs =
-        |id| catalog::select(id)[0].passes[0].scripts[0].needs(&Pics::default(), &Pixit::default());
-    assert_eq!(
-        ["44.2.1.1.5.3.3", "44.2.2.1.8", "44.2.3.3.3", "44.2.11.3.2"].map(|id| needs(id).radios),
-        [1, 2, 1, 2]
-    );
+    let needs = |id| catalog::select(id)[0].passes[0].scripts[0].needs(&Pics::default(), &Pixit::default());
+    assert_eq!(["44.2.1.1.5.3.3", "44.2.2.1.8", "44.2.3.3.3", "44.2.11.3.2"].map(|id| needs(id).radios), [1, 2, 1, 2]);
     let waits = ["44.2.1.1.5.3.3", "44.2.2.2.5", "44.2.11.3.1"].map(|id| needs(id).fixed_waits);
     assert_eq!(waits, [270, 116, 450].map(Duration::from_secs));
     assert!(needs("44.2.2.1.9").stimuli.contains(&Stimulus::CsPaging));
@@ -116,8 +103,7 @@ fn each_mistake_has_its_line_and_a_remedy() {
 #[test]
 fn every_bad_row_is_reported_once() {
     let source = SMALL.replace("expect: ATTACH", "expect: ATACH");
-    let lines =
-        Vec::from_iter(Procedure::parse(&source).unwrap_err().iter().map(|mistake| mistake.line));
+    let lines = Vec::from_iter(Procedure::parse(&source).unwrap_err().iter().map(|mistake| mistake.line));
     assert_eq!(lines, [9, 11]);
 }
 

@@ -177,8 +177,7 @@ words! {
 }
 
 impl Word for bool {
-    const WORDS: &[(&str, Self)] =
-        &[("yes", true), ("no", false), ("true", true), ("false", false)];
+    const WORDS: &[(&str, Self)] = &[("yes", true), ("no", false), ("true", true), ("false", false)];
 }
 
 impl Word for gmmbench_api::Mode {

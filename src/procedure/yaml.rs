@@ -25,8 +25,7 @@ pub type Read<T> = Result<T, Mistake>;
 
 pub fn parse(source: &str) -> Read<Node> {
     // Each level of a block needs a further column. The parser limits brackets itself.
-    let indentation =
-        |line: &str| line.trim_end().bytes().take_while(|byte| b" \t-?:".contains(byte)).count();
+    let indentation = |line: &str| line.trim_end().bytes().take_while(|byte| b" \t-?:".contains(byte)).count();
     if let Some(index) = source.lines().position(|line| indentation(line) > DEEPEST_NESTING) {
         return Err(Mistake {
             line: index + 1,
@@ -41,39 +40,29 @@ pub fn parse(source: &str) -> Read<Node> {
                 line: line_of(keys.key.span()),
                 message: format!("`{}` is given twice: remove one", keys.key.as_str()),
             },
-            LoadError::ScanError(marker, _)
-                if let Some(line) = no_break_space(source, marker.line()) =>
-            {
+            LoadError::ScanError(marker, _) if let Some(line) = no_break_space(source, marker.line()) => {
                 let message = "this line has a no-break space: retype it with plain spaces";
                 Mistake { line, message: message.to_owned() }
             }
             LoadError::ScanError(marker, error) => Mistake {
                 line: unclosed_bracket(source, marker.line()).unwrap_or(marker.line()),
-                message: format!(
-                    "this is not valid YAML ({}): check brackets, quotes and indentation",
-                    error.info()
-                ),
+                message: format!("this is not valid YAML ({}): check brackets, quotes and indentation", error.info()),
             },
-            LoadError::TopLevelMustBeMapping(marker)
-            | LoadError::TopLevelMustBeSequence(marker) => at(
-                marker,
-                "a procedure is a list of `key: value` lines, beginning with `id:`".to_owned(),
-            ),
+            LoadError::TopLevelMustBeMapping(marker) | LoadError::TopLevelMustBeSequence(marker) => {
+                at(marker, "a procedure is a list of `key: value` lines, beginning with `id:`".to_owned())
+            }
             LoadError::UnexpectedAnchor(marker)
             | LoadError::UnexpectedTag(marker)
-            | LoadError::MappingKeyMustBeScalar(marker) => at(
-                marker,
-                "anchors, tags and compound keys are not supported: write the value out".to_owned(),
-            ),
+            | LoadError::MappingKeyMustBeScalar(marker) => {
+                at(marker, "anchors, tags and compound keys are not supported: write the value out".to_owned())
+            }
         }
     })
 }
 
 /// The first line up to `noticed` with a no-break space where YAML needs a plain one, as text from a web page has.
 fn no_break_space(source: &str, noticed: usize) -> Option<usize> {
-    let is_spoilt = |line: &str| {
-        line.trim_start_matches([' ', '-']).starts_with('\u{a0}') || line.contains(":\u{a0}")
-    };
+    let is_spoilt = |line: &str| line.trim_start_matches([' ', '-']).starts_with('\u{a0}') || line.contains(":\u{a0}");
     source.lines().take(noticed).position(is_spoilt).map(|index| index + 1)
 }
 
@@ -124,10 +113,10 @@ impl<'a> Value<'a> {
         match text {
             None => Err(self.mistake(format!("`{}` takes a single value", self.key))),
             Some("" | "~") => Err(self.mistake(format!("`{}` has no value: give one", self.key))),
-            Some(text) if text.contains(char::is_control) => Err(self.mistake(format!(
-                "`{}` holds a line break or control character: keep it on one line",
-                self.key
-            ))),
+            Some(text) if text.contains(char::is_control) => {
+                Err(self
+                    .mistake(format!("`{}` holds a line break or control character: keep it on one line", self.key)))
+            }
             Some(text) => Ok(text),
         }
     }
@@ -135,10 +124,7 @@ impl<'a> Value<'a> {
     /// The items of a list. A single value is a list of one.
     pub fn items(self) -> Vec<Self> {
         match self.node.as_sequence() {
-            Some(items) => items
-                .iter()
-                .map(|node| Self { key: self.key, line: line_of(node.span()), node })
-                .collect(),
+            Some(items) => items.iter().map(|node| Self { key: self.key, line: line_of(node.span()), node }).collect(),
             None => vec![self],
         }
     }
@@ -154,12 +140,8 @@ impl<'a> Value<'a> {
 
     pub fn entries(self) -> Read<Vec<Self>> {
         let mapping = self.node.as_mapping().filter(|mapping| !mapping.is_empty());
-        let mapping = mapping
-            .ok_or_else(|| self.mistake(format!("`{}` takes `key: value` pairs", self.key)))?;
-        Ok(mapping
-            .iter()
-            .map(|(key, node)| Self { key: key.as_str(), line: line_of(key.span()), node })
-            .collect())
+        let mapping = mapping.ok_or_else(|| self.mistake(format!("`{}` takes `key: value` pairs", self.key)))?;
+        Ok(mapping.iter().map(|(key, node)| Self { key: key.as_str(), line: line_of(key.span()), node }).collect())
     }
 
     pub fn fields(self) -> Read<Fields<'a>> {
@@ -181,8 +163,7 @@ impl<'a> Value<'a> {
     }
 
     pub fn span(self) -> Read<Duration> {
-        parse_span(self.text()?)
-            .ok_or_else(|| self.refusal("write a time with its unit, as in `30 s` or `5 min`"))
+        parse_span(self.text()?).ok_or_else(|| self.refusal("write a time with its unit, as in `30 s` or `5 min`"))
     }
 
     /// The value for `mode`, where there may be one for each, as in `{ B: combined, C: GPRS }`.
@@ -192,19 +173,14 @@ impl<'a> Value<'a> {
         }
         let entries = self.entries()?;
         if let Some(entry) = entries.iter().find(|entry| !words_of::<Mode>().contains(&entry.key)) {
-            return Err(entry
-                .mistake(format!("`{}` is no operation mode: write `A`, `B` or `C`", entry.key)));
+            return Err(entry.mistake(format!("`{}` is no operation mode: write `A`, `B` or `C`", entry.key)));
         }
-        Ok(entries
-            .into_iter()
-            .find(|entry| entry.key == mode.to_string())
-            .map(|entry| Self { key: self.key, ..entry }))
+        Ok(entries.into_iter().find(|entry| entry.key == mode.to_string()).map(|entry| Self { key: self.key, ..entry }))
     }
 
     pub fn required_for_mode(self, mode: Mode) -> Read<Self> {
-        self.for_mode(mode)?.ok_or_else(|| {
-            self.mistake(format!("`{}` has no value for mode {mode}: add one", self.key))
-        })
+        self.for_mode(mode)?
+            .ok_or_else(|| self.mistake(format!("`{}` has no value for mode {mode}: add one", self.key)))
     }
 }
 
@@ -246,9 +222,7 @@ impl<'a> Fields<'a> {
     pub fn missing(&self, keys: &[&str]) -> Mistake {
         let misspelt = self.unread.iter().find_map(|value| {
             let near = nearest(value.key, keys.iter().copied())?;
-            Some(
-                value.mistake(format!("`{}` is not known here: did you mean `{near}`?", value.key)),
-            )
+            Some(value.mistake(format!("`{}` is not known here: did you mean `{near}`?", value.key)))
         });
         let message = match keys {
             [key] => format!("`{key}` is missing: add it"),

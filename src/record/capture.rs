@@ -15,22 +15,13 @@ use super::PROGRAM;
 use crate::text;
 
 /// A capture of the air messages among `entries`, stamped with their bench time.
-pub fn pcapng<'a>(
-    title: &str,
-    entries: impl Iterator<Item = &'a TraceEntry>,
-) -> io::Result<Vec<u8>> {
-    let options = vec![
-        SectionHeaderOption::Common(comment(title)),
-        SectionHeaderOption::UserApplication(PROGRAM.into()),
-    ];
+pub fn pcapng<'a>(title: &str, entries: impl Iterator<Item = &'a TraceEntry>) -> io::Result<Vec<u8>> {
+    let options =
+        vec![SectionHeaderOption::Common(comment(title)), SectionHeaderOption::UserApplication(PROGRAM.into())];
     let section = SectionHeaderBlock { options, ..Default::default() };
-    let mut file =
-        PcapNgWriter::with_section_header(Vec::new(), section).map_err(io::Error::other)?;
-    let interface = InterfaceDescriptionBlock {
-        linktype: DataLink::WIRESHARK_UPPER_PDU,
-        snaplen: 0,
-        options: Vec::new(),
-    };
+    let mut file = PcapNgWriter::with_section_header(Vec::new(), section).map_err(io::Error::other)?;
+    let interface =
+        InterfaceDescriptionBlock { linktype: DataLink::WIRESHARK_UPPER_PDU, snaplen: 0, options: Vec::new() };
     file.write_pcapng_block(interface).map_err(io::Error::other)?;
     for packet in entries.filter_map(packet) {
         file.write_pcapng_block(packet).map_err(io::Error::other)?;
@@ -39,17 +30,14 @@ pub fn pcapng<'a>(
 }
 
 fn packet(entry: &TraceEntry) -> Option<EnhancedPacketBlock<'static>> {
-    let TraceEvent::Air { step, cell, direction, carrier, octets, meaning, .. } = &entry.event
-    else {
+    let TraceEvent::Air { step, cell, direction, carrier, octets, meaning, .. } = &entry.event else {
         return None;
     };
     if octets.is_empty() {
         return None;
     }
     let data = match *carrier {
-        Carrier::Llc { tlli, rai, cell_id } => {
-            exported_pdu("bssgp", &unitdata(*direction, tlli, rai, cell_id, octets))
-        }
+        Carrier::Llc { tlli, rai, cell_id } => exported_pdu("bssgp", &unitdata(*direction, tlli, rai, cell_id, octets)),
         Carrier::Connection { .. } => exported_pdu("gsm_a_dtap", octets),
         Carrier::Paging => exported_pdu("gsm_a_ccch", &paging_block(octets)),
     };
@@ -93,14 +81,12 @@ fn unitdata(direction: Direction, tlli: Tlli, rai: Rai, cell: CellId, frame: &[u
     const INFINITE: [u8; 2] = [0xff; 2];
 
     let (pdu_type, mandatory) = match direction {
-        Direction::Uplink => (
-            UL_UNITDATA,
-            element(CELL_IDENTIFIER, &[&rai.to_octets()[..], &cell.0.to_be_bytes()].concat()),
-        ),
+        Direction::Uplink => {
+            (UL_UNITDATA, element(CELL_IDENTIFIER, &[&rai.to_octets()[..], &cell.0.to_be_bytes()].concat()))
+        }
         Direction::Downlink => (DL_UNITDATA, element(PDU_LIFETIME, &INFINITE)),
     };
-    [&[pdu_type][..], &tlli.0.to_be_bytes(), &BEST_EFFORT, &mandatory, &element(LLC_PDU, frame)]
-        .concat()
+    [&[pdu_type][..], &tlli.0.to_be_bytes(), &BEST_EFFORT, &mandatory, &element(LLC_PDU, frame)].concat()
 }
 
 /// An element with the length indicator of TS 48.016 10.1.2: one octet with its top bit set, or two.

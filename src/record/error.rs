@@ -9,18 +9,14 @@ use rusqlite::ErrorCode;
 pub enum StoreError {
     #[error("this user has no data directory for the store. Name a folder with --store.")]
     NoDefaultFolder,
-    #[error(
-        "{0} is not a gmmbench store, and was left as it is. Name another folder with --store."
-    )]
+    #[error("{0} is not a gmmbench store, and was left as it is. Name another folder with --store.")]
     Foreign(PathBuf),
     #[error(
         "the store in {folder} has format {found}, and this gmmbench knows formats up to {known}. \
          Use a newer gmmbench, or name another folder with --store."
     )]
     NewerFormat { folder: PathBuf, found: u32, known: u32 },
-    #[error(
-        "the store in {folder} has no run {name:?}. `gmmbench history IMEI` lists a handset's runs."
-    )]
+    #[error("the store in {folder} has no run {name:?}. `gmmbench history IMEI` lists a handset's runs.")]
     UnknownRun { folder: PathBuf, name: String },
     #[error("{name:?} fits several runs, such as {first} and {second}. Give more of the id.")]
     AmbiguousRun { name: String, first: String, second: String },
@@ -31,13 +27,9 @@ pub enum StoreError {
          Free some space, then finish a run that was under way with `gmmbench resume`."
     )]
     DiskFull(PathBuf),
-    #[error(
-        "another process keeps the store in {0} locked. Close whatever has it open, and try again."
-    )]
+    #[error("another process keeps the store in {0} locked. Close whatever has it open, and try again.")]
     Locked(PathBuf),
-    #[error(
-        "the store in {folder} is damaged: {cause}. Restore it from a copy, or name another folder with --store."
-    )]
+    #[error("the store in {folder} is damaged: {cause}. Restore it from a copy, or name another folder with --store.")]
     Damaged { folder: PathBuf, cause: String },
     #[error(
         "cannot use the store in {folder}: {cause}. Check the folder and its permissions, or name another with --store."
@@ -73,9 +65,7 @@ impl Fault {
         match self {
             Self::Store(error) => error,
             Self::Io(error) => match error.kind() {
-                io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
-                    StoreError::DiskFull(folder)
-                }
+                io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => StoreError::DiskFull(folder),
                 _ => StoreError::Unusable { folder, cause },
             },
             Self::Json(_) | Self::Sql(FromSqlConversionFailure(..) | InvalidColumnType(..)) => {
@@ -89,9 +79,7 @@ impl Fault {
                     }
                     Some((ErrorCode::DatabaseBusy, _)) => StoreError::Locked(folder),
                     Some((ErrorCode::DatabaseCorrupt, _)) => StoreError::Damaged { folder, cause },
-                    Some((ErrorCode::NotADatabase, _)) => {
-                        StoreError::Foreign(folder.join(super::schema::FILE))
-                    }
+                    Some((ErrorCode::NotADatabase, _)) => StoreError::Foreign(folder.join(super::schema::FILE)),
                     _ => StoreError::Unusable { folder, cause },
                 }
             }
@@ -100,9 +88,6 @@ impl Fault {
 }
 
 /// Does `work` on the store in `folder`, and puts any failure in the user's terms.
-pub(super) fn within<T>(
-    folder: &Path,
-    work: impl FnOnce() -> Result<T, Fault>,
-) -> Result<T, StoreError> {
+pub(super) fn within<T>(folder: &Path, work: impl FnOnce() -> Result<T, Fault>) -> Result<T, StoreError> {
     work().map_err(|fault| fault.in_store(folder))
 }

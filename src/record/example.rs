@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{
-    Carrier, CellId, HandsetIdentity, Mode, Phase, Rat, StepOutcome, TraceEntry, TraceEvent,
-};
+use gmmbench_api::{Carrier, CellId, HandsetIdentity, Mode, Phase, Rat, StepOutcome, TraceEntry, TraceEvent};
 use gmmbench_wire::{Direction, Tlli};
 
 use super::{Recorder, Run, Store};
@@ -66,13 +64,7 @@ pub fn at(milliseconds: u64, event: TraceEvent) -> TraceEntry {
     TraceEntry { at: Duration::from_millis(milliseconds), event }
 }
 
-pub fn air(
-    step: Option<&str>,
-    direction: Direction,
-    carrier: Carrier,
-    name: &str,
-    octets: &str,
-) -> TraceEvent {
+pub fn air(step: Option<&str>, direction: Direction, carrier: Carrier, name: &str, octets: &str) -> TraceEvent {
     TraceEvent::Air {
         step: step.map(Into::into),
         cell: "A".into(),
@@ -87,11 +79,7 @@ pub fn air(
 /// A short pass with a message on each carrier. One entry comes late, and one is a stranger's.
 pub fn trace() -> Vec<TraceEntry> {
     use Direction::{Downlink, Uplink};
-    let llc = Carrier::Llc {
-        tlli: Tlli(0xc000_0001),
-        rai: "001/01/1/1".parse().unwrap(),
-        cell_id: CellId(1),
-    };
+    let llc = Carrier::Llc { tlli: Tlli(0xc000_0001), rai: "001/01/1/1".parse().unwrap(), cell_id: CellId(1) };
     let connection = Carrier::Connection { rat: Rat::Gsm };
     let ended = TraceEvent::StepEnded {
         step: "3".into(),
@@ -106,24 +94,12 @@ pub fn trace() -> Vec<TraceEntry> {
         at(500, air(None, Uplink, connection, "TMSI REALLOCATION COMPLETE", "051b")),
         at(1000, TraceEvent::Phase { phase: Phase::Steps }),
         at(1000, TraceEvent::Timer { name: "READY".into(), seconds: Some(44.0) }),
-        at(
-            2000,
-            air(
-                Some("2"),
-                Downlink,
-                Carrier::Paging,
-                "PAGING REQUEST TYPE 1",
-                "06210005f4000000012b",
-            ),
-        ),
+        at(2000, air(Some("2"), Downlink, Carrier::Paging, "PAGING REQUEST TYPE 1", "06210005f4000000012b")),
         at(1500, air(Some("1"), Uplink, llc, "DETACH REQUEST", "01c001080509f7220d")),
         at(2000, TraceEvent::StepStarted { step: "3".into(), expected: "no answer".into() }),
         at(2000, TraceEvent::Waiting { seconds: 10.0, fixed: true }),
         at(2500, air(None, Uplink, llc, "a stranger's frame", "")),
-        at(
-            3000,
-            air(Some("3"), Uplink, connection, "PAGING RESPONSE", "0627070333199205f400000001"),
-        ),
+        at(3000, air(Some("3"), Uplink, connection, "PAGING RESPONSE", "0627070333199205f400000001")),
         at(3500, air(None, Downlink, llc, "DETACH REQUEST", "41c001080501ff679c")),
         at(4000, ended),
         at(4000, TraceEvent::Phase { phase: Phase::Postamble }),

@@ -86,16 +86,13 @@ fn sync_together(files: &[File]) -> io::Result<()> {
     thread::scope(|scope| {
         let start = |file| thread::Builder::new().spawn_scoped(scope, move || File::sync_all(file));
         let syncs = files.iter().map(start).collect::<io::Result<Vec<_>>>()?;
-        syncs
-            .into_iter()
-            .try_for_each(|sync| sync.join().unwrap_or_else(|panic| resume_unwind(panic)))
+        syncs.into_iter().try_for_each(|sync| sync.join().unwrap_or_else(|panic| resume_unwind(panic)))
     })
 }
 
 /// `text` as one harmless part of a path. A procedure's id comes from a user's file.
 fn file_name(text: &str) -> String {
-    let keep =
-        |(at, c): (usize, char)| c.is_ascii_alphanumeric() || c == '-' || (c == '.' && at > 0);
+    let keep = |(at, c): (usize, char)| c.is_ascii_alphanumeric() || c == '-' || (c == '.' && at > 0);
     text.char_indices().map(|each| if keep(each) { each.1 } else { '_' }).collect()
 }
 

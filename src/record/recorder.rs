@@ -58,15 +58,7 @@ impl Store {
             let transaction = store.write()?;
             let number = insert_run(&transaction, &id, started, header)?;
             transaction.commit()?;
-            Ok(Recorder {
-                store,
-                folder,
-                id,
-                number,
-                header: header.clone(),
-                current: None,
-                _claim: claim,
-            })
+            Ok(Recorder { store, folder, id, number, header: header.clone(), current: None, _claim: claim })
         })
     }
 
@@ -78,25 +70,10 @@ impl Store {
             let folder = RunFolder::new(&store.folder, &id);
             let claim = folder.claim()?.ok_or_else(|| StoreError::RunInProgress(id.clone()))?;
             let run = store.load(&id)?;
-            let number = store.database.query_row(
-                "SELECT number FROM runs WHERE id = ?1",
-                [&id],
-                |row| row.get(0),
-            )?;
-            let pending = run
-                .results()
-                .filter(|result| !result.is_finished())
-                .map(|result| result.position)
-                .collect();
-            let recorder = Recorder {
-                store,
-                folder,
-                id,
-                number,
-                header: run.header.clone(),
-                current: None,
-                _claim: claim,
-            };
+            let number = store.database.query_row("SELECT number FROM runs WHERE id = ?1", [&id], |row| row.get(0))?;
+            let pending = run.results().filter(|result| !result.is_finished()).map(|result| result.position).collect();
+            let recorder =
+                Recorder { store, folder, id, number, header: run.header.clone(), current: None, _claim: claim };
             recorder.close_killed_attempts()?;
             Ok(Resumed { header: run.header, pending, recorder })
         })
@@ -116,11 +93,7 @@ impl Recorder {
     /// The folder for the SS's own files of the attempt under way. It is not made.
     pub fn ss_folder(&self) -> Option<PathBuf> {
         let OpenAttempt { position, number, .. } = *self.current.as_ref()?;
-        Some(self.folder.for_ss(&stem(
-            position,
-            &self.header.plan.get(position)?.procedure,
-            number,
-        )))
+        Some(self.folder.for_ss(&stem(position, &self.header.plan.get(position)?.procedure, number)))
     }
 
     /// Puts the trace so far where a kill cannot take it. It is one write that waits for nothing, so call it freely.
@@ -152,10 +125,7 @@ impl Recorder {
 
     fn insert_attempt(&self, position: usize) -> rusqlite::Result<u32> {
         let transaction = self.store.write()?;
-        transaction.execute(
-            "UPDATE runs SET ended = NULL, stop_reason = NULL WHERE number = ?1",
-            [self.number],
-        )?;
+        transaction.execute("UPDATE runs SET ended = NULL, stop_reason = NULL WHERE number = ?1", [self.number])?;
         let number = transaction.query_row(
             "INSERT INTO attempts (run, position, attempt, program, started)
              SELECT ?1, ?2, count(*) + 1, ?3, ?4 FROM attempts WHERE run = ?1 AND position = ?2
@@ -174,9 +144,7 @@ impl Recorder {
             return Ok(());
         };
         let ending = Ending { judgement, finished, ended: Some(Timestamp::now()) };
-        within(&self.store.folder, || {
-            self.commit(position, number, &ending, &Trace::new(entries), &lines)
-        })
+        within(&self.store.folder, || self.commit(position, number, &ending, &Trace::new(entries), &lines))
     }
 
     /// Moves what a killed process left in its journal into the database.
@@ -196,14 +164,7 @@ impl Recorder {
     }
 
     /// The captures reach the disk first, so that no verdict names a file that is not there.
-    fn commit(
-        &self,
-        position: usize,
-        attempt: u32,
-        ending: &Ending,
-        trace: &Trace,
-        lines: &[u8],
-    ) -> Result<(), Fault> {
+    fn commit(&self, position: usize, attempt: u32, ending: &Ending, trace: &Trace, lines: &[u8]) -> Result<(), Fault> {
         let [capture, preamble_capture] = match trace.entries() {
             [] => [None, None],
             _ => self.write_captures(position, attempt, trace)?.map(Some),
@@ -235,12 +196,7 @@ impl Recorder {
         Ok(())
     }
 
-    fn write_captures(
-        &self,
-        position: usize,
-        attempt: u32,
-        trace: &Trace,
-    ) -> Result<[String; 2], Fault> {
+    fn write_captures(&self, position: usize, attempt: u32, trace: &Trace) -> Result<[String; 2], Fault> {
         let (pass, handset) = (&self.header.plan[position], &self.header.handset);
         let title = format!(
             "{} {}, mode {}, attempt {attempt} of run {}. {} handset {} {}, IMEI {}.{}",
@@ -258,10 +214,7 @@ impl Recorder {
             },
         );
         let entries = |steps: bool| {
-            trace
-                .phased()
-                .filter(move |(phase, _)| (*phase == Phase::Steps) == steps)
-                .map(|(_, entry)| entry)
+            trace.phased().filter(move |(phase, _)| (*phase == Phase::Steps) == steps).map(|(_, entry)| entry)
         };
         let stem = stem(position, &pass.procedure, attempt);
         Ok(self.folder.keep([
@@ -296,14 +249,7 @@ impl Observer for Recorder {
             self.store.database.pragma_update(None, "synchronous", "FULL")?;
             let number = number?;
             let journal = File::create(self.folder.journal(position, number))?;
-            Ok(OpenAttempt {
-                position,
-                number,
-                entries: Vec::new(),
-                lines: Vec::new(),
-                journal,
-                journalled: 0,
-            })
+            Ok(OpenAttempt { position, number, entries: Vec::new(), lines: Vec::new(), journal, journalled: 0 })
         })?);
         Ok(())
     }
@@ -334,14 +280,17 @@ pub(super) fn insert_run(
     let number = transaction.last_insert_rowid();
     for (position, pass) in header.plan.iter().enumerate() {
         let sha256 = hex::encode(Sha256::digest(&pass.source));
-        let without_source =
-            serde_json::to_string(&PlannedPass { source: String::new(), ..pass.clone() })?;
+        let without_source = serde_json::to_string(&PlannedPass { source: String::new(), ..pass.clone() })?;
         transaction
             .prepare_cached("INSERT OR IGNORE INTO procedures VALUES (?1, ?2)")?
             .execute([&sha256, &pass.source])?;
-        transaction
-            .prepare_cached("INSERT INTO passes VALUES (?1, ?2, ?3, ?4, ?5)")?
-            .execute(params![number, position as u32, pass.procedure, sha256, without_source])?;
+        transaction.prepare_cached("INSERT INTO passes VALUES (?1, ?2, ?3, ?4, ?5)")?.execute(params![
+            number,
+            position as u32,
+            pass.procedure,
+            sha256,
+            without_source
+        ])?;
     }
     Ok(number)
 }
@@ -351,8 +300,7 @@ pub(super) fn run_id(started: Timestamp, chance: u16) -> String {
     /// In ASCII order, and without the letters that look like digits.
     const DIGITS: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
     let bits = (started.subsec_millisecond() as usize) << 10 | usize::from(chance & 0x3ff);
-    let tail: String =
-        [15, 10, 5, 0].iter().map(|shift| char::from(DIGITS[bits >> shift & 31])).collect();
+    let tail: String = [15, 10, 5, 0].iter().map(|shift| char::from(DIGITS[bits >> shift & 31])).collect();
     format!("{}-{tail}", started.strftime("%Y%m%d-%H%M%S"))
 }
 

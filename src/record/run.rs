@@ -90,9 +90,7 @@ impl<'a> PassResult<'a> {
 
     /// The attempts that came to a verdict other than `not-run`.
     pub fn judged(&self) -> impl DoubleEndedIterator<Item = &'a Attempt> + use<'a> {
-        self.attempts
-            .iter()
-            .filter(|attempt| attempt.finished && attempt.judgement.verdict != Verdict::NotRun)
+        self.attempts.iter().filter(|attempt| attempt.finished && attempt.judgement.verdict != Verdict::NotRun)
     }
 
     pub fn is_finished(&self) -> bool {
@@ -103,17 +101,12 @@ impl<'a> PassResult<'a> {
 impl Run {
     /// A result for each pass, in the order of the plan.
     pub fn results(&self) -> impl Iterator<Item = PassResult<'_>> {
-        self.header.plan.iter().zip(&self.passes).enumerate().map(|(position, (plan, stored))| {
-            PassResult {
-                position,
-                plan,
-                sha256: &stored.sha256,
-                judgement: stored
-                    .attempts
-                    .last()
-                    .map_or(&self.unstarted, |attempt| &attempt.judgement),
-                attempts: &stored.attempts,
-            }
+        self.header.plan.iter().zip(&self.passes).enumerate().map(|(position, (plan, stored))| PassResult {
+            position,
+            plan,
+            sha256: &stored.sha256,
+            judgement: stored.attempts.last().map_or(&self.unstarted, |attempt| &attempt.judgement),
+            attempts: &stored.attempts,
         })
     }
 
@@ -139,8 +132,5 @@ impl Run {
 
 /// The result of an attempt whose process died.
 pub(super) fn interrupted() -> Judgement {
-    Judgement::without_steps(
-        Verdict::NotRun,
-        "interrupted: the program ended in the middle of this pass",
-    )
+    Judgement::without_steps(Verdict::NotRun, "interrupted: the program ended in the middle of this pass")
 }

@@ -68,9 +68,7 @@ fn connect(folder: &Path, flags: OpenFlags) -> Result<Connection, Fault> {
     let database = Connection::open_with_flags(folder.join(FILE), flags)?;
     database.busy_timeout(PATIENCE)?;
     // A run does not read its traces back, so a cache of 256 KiB does as well as one that they fill.
-    database.execute_batch(
-        "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -256",
-    )?;
+    database.execute_batch("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA cache_size = -256")?;
     Ok(database)
 }
 
@@ -100,9 +98,7 @@ fn format(database: &Connection, folder: &Path, migrations: &[&str]) -> Result<u
         Ok(0) if application == 0 && tables == 0 => Ok(0),
         Ok(found @ 1..) if application == i64::from(APPLICATION_ID) => {
             if found > known {
-                return Err(
-                    StoreError::NewerFormat { folder: folder.to_owned(), found, known }.into()
-                );
+                return Err(StoreError::NewerFormat { folder: folder.to_owned(), found, known }.into());
             }
             Ok(found as usize)
         }

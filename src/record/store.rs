@@ -58,9 +58,8 @@ impl Store {
         let (Ok(folder), Ok(file)) = (self.folder.canonicalize(), file.canonicalize()) else {
             return false;
         };
-        file.strip_prefix(folder).is_ok_and(|inner| {
-            inner.starts_with("runs") || inner.to_string_lossy().starts_with(schema::FILE)
-        })
+        file.strip_prefix(folder)
+            .is_ok_and(|inner| inner.starts_with("runs") || inner.to_string_lossy().starts_with(schema::FILE))
     }
 
     /// The run that `name` stands for: `last`, an id, the start of an id, or its last group.
@@ -88,30 +87,20 @@ impl Store {
                  FROM (SELECT max(number) AS number, count(*) AS count FROM runs GROUP BY imei)
                  JOIN runs USING (number) ORDER BY number",
             )?;
-            let handsets: Vec<(u32, String)> =
-                query.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
-            handsets
-                .into_iter()
-                .map(|(runs, id)| Ok(HandsetSummary { runs, latest_run: self.load(&id)? }))
-                .collect()
+            let handsets: Vec<(u32, String)> = query.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
+            handsets.into_iter().map(|(runs, id)| Ok(HandsetSummary { runs, latest_run: self.load(&id)? })).collect()
         })
     }
 
     /// The latest verdict that each pass was given on a handset, by procedure and [`PlannedPass::number`].
     ///
     /// `not-run` is no verdict on the handset, and leaves the one before it standing.
-    pub fn latest_verdicts(
-        &self,
-        imei: &str,
-    ) -> Result<HashMap<(String, usize), Verdict>, StoreError> {
+    pub fn latest_verdicts(&self, imei: &str) -> Result<HashMap<(String, usize), Verdict>, StoreError> {
         let mut verdicts = HashMap::new();
         for run in self.runs(Some(imei))? {
             for result in run?.results() {
                 if let Some(attempt) = result.judged().next_back() {
-                    verdicts.insert(
-                        (result.plan.procedure.clone(), result.plan.number),
-                        attempt.judgement.verdict,
-                    );
+                    verdicts.insert((result.plan.procedure.clone(), result.plan.number), attempt.judgement.verdict);
                 }
             }
         }
@@ -139,9 +128,7 @@ impl Store {
         let mut ids = match name {
             "" => Vec::new(),
             "last" => self.ids("SELECT id FROM runs ORDER BY number DESC LIMIT 1", [])?,
-            _ => {
-                self.ids("SELECT id FROM runs WHERE id >= ?1 AND id < ?1 || '~' LIMIT 2", [name])?
-            }
+            _ => self.ids("SELECT id FROM runs WHERE id >= ?1 AND id < ?1 || '~' LIMIT 2", [name])?,
         };
         if ids.is_empty() {
             ids = self.ids("SELECT id FROM runs WHERE substr(id, -4) = ?1 LIMIT 2", [name])?;
@@ -149,9 +136,7 @@ impl Store {
         let (name, mut ids) = (name.to_owned(), ids.into_iter());
         match (ids.next(), ids.next()) {
             (Some(id), None) => Ok(id),
-            (Some(first), Some(second)) => {
-                Err(StoreError::AmbiguousRun { name, first, second }.into())
-            }
+            (Some(first), Some(second)) => Err(StoreError::AmbiguousRun { name, first, second }.into()),
             (None, _) => Err(StoreError::UnknownRun { folder: self.folder.clone(), name }.into()),
         }
     }
@@ -170,7 +155,9 @@ impl Store {
             .query_row([id], |row| {
                 let ended = optional_date(row, 3)?;
                 let (state, reason) = match row.get::<_, Option<String>>(4)? {
-                    _ if claimed && ended.is_none() => (RunState::Running, "the run has not come to this pass yet".into()),
+                    _ if claimed && ended.is_none() => {
+                        (RunState::Running, "the run has not come to this pass yet".into())
+                    }
                     Some(reason) => (RunState::Interrupted, reason),
                     None => (RunState::Interrupted, "the run was interrupted before this pass".into()),
                 };
@@ -214,10 +201,8 @@ impl Store {
         )?;
         let mut rows = query.query([number])?;
         while let Some(row) = rows.next()? {
-            let path = |column| {
-                row.get::<_, Option<String>>(column)
-                    .map(|path| path.map(|path| self.folder.join(path)))
-            };
+            let path =
+                |column| row.get::<_, Option<String>>(column).map(|path| path.map(|path| self.folder.join(path)));
             let judgement = match row.get_ref(6)?.data_type() {
                 Type::Null if run.state == RunState::Running => {
                     Judgement::without_steps(Verdict::NotRun, "this pass is still running")
@@ -235,14 +220,9 @@ impl Store {
                 capture: path(7)?,
                 preamble_capture: path(8)?,
             };
-            let pass = run.passes.get_mut(row.get::<_, u32>(0)? as usize).ok_or_else(|| {
-                StoreError::Damaged {
-                    folder: self.folder.clone(),
-                    cause: format!(
-                        "run {} has an attempt at a pass that is not in its plan",
-                        run.id
-                    ),
-                }
+            let pass = run.passes.get_mut(row.get::<_, u32>(0)? as usize).ok_or_else(|| StoreError::Damaged {
+                folder: self.folder.clone(),
+                cause: format!("run {} has an attempt at a pass that is not in its plan", run.id),
             })?;
             pass.attempts.push(attempt);
         }
@@ -262,9 +242,6 @@ fn optional_date(row: &Row, column: usize) -> rusqlite::Result<Option<Timestamp>
     (row.get_ref(column)?.data_type() != Type::Null).then(|| date(row, column)).transpose()
 }
 
-fn unreadable(
-    column: usize,
-    error: impl std::error::Error + Send + Sync + 'static,
-) -> rusqlite::Error {
+fn unreadable(column: usize, error: impl std::error::Error + Send + Sync + 'static) -> rusqlite::Error {
     rusqlite::Error::FromSqlConversionFailure(column, Type::Text, Box::new(error))
 }

@@ -27,10 +27,7 @@ fn a_run_reads_back_as_it_was_recorded() {
     assert_eq!((&run.header, run.state, run.overall()), (&header(3), RunState::Complete, Fail));
     let results: Vec<_> = run.results().collect();
     assert_eq!(results[1].judgement, &judgement(Fail));
-    assert_eq!(
-        results[0].sha256,
-        "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
-    );
+    assert_eq!(results[0].sha256, "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
     assert!(results[1].attempts[0].capture.as_ref().unwrap().is_file());
     assert_eq!(results[2].attempts[0].capture, None);
     assert_eq!(store.trace(&run, 1, 1).unwrap(), Trace::new(example::trace()));
@@ -62,12 +59,7 @@ fn a_killed_pass_keeps_its_trace_and_is_resumed() {
 
     let journal = RunFolder::new(folder.path(), recorder.id()).journal(1, 1);
     drop(recorder);
-    fs::OpenOptions::new()
-        .append(true)
-        .open(&journal)
-        .unwrap()
-        .write_all(b"{\"at_us\":12")
-        .unwrap();
+    fs::OpenOptions::new().append(true).open(&journal).unwrap().write_all(b"{\"at_us\":12").unwrap();
     let run = store.run("last").unwrap();
     assert_eq!((run.state, verdicts(&run)), (RunState::Interrupted, vec![Pass, NotRun, NotRun]));
     assert!(reason(&run, 1).starts_with("interrupted"));
@@ -109,10 +101,7 @@ fn a_pass_never_waits_for_another_writer() {
     example::trace().iter().for_each(|entry| recorder.traced(entry).unwrap());
     recorder.flush().unwrap();
     let reader = Store::open(store.folder()).unwrap();
-    assert_eq!(
-        reader.trace(&reader.run("last").unwrap(), 0, 1).unwrap(),
-        Trace::new(example::trace())
-    );
+    assert_eq!(reader.trace(&reader.run("last").unwrap(), 0, 1).unwrap(), Trace::new(example::trace()));
 }
 
 #[test]
@@ -120,13 +109,11 @@ fn runs_are_named_by_id_prefix_tail_or_last() {
     let (_folder, store) = store();
     assert!(matches!(store.run("last"), Err(StoreError::UnknownRun { .. })));
     let transaction = store.write().unwrap();
-    let ids = ["2026-03-14T09:30:05.031Z", "2026-03-14T09:30:05.032Z", "2026-03-15T00:00:00Z"].map(
-        |date| {
-            let id = recorder::run_id(date.parse().unwrap(), 0x21);
-            recorder::insert_run(&transaction, &id, date.parse().unwrap(), &header(1)).unwrap();
-            id
-        },
-    );
+    let ids = ["2026-03-14T09:30:05.031Z", "2026-03-14T09:30:05.032Z", "2026-03-15T00:00:00Z"].map(|date| {
+        let id = recorder::run_id(date.parse().unwrap(), 0x21);
+        recorder::insert_run(&transaction, &id, date.parse().unwrap(), &header(1)).unwrap();
+        id
+    });
     transaction.commit().unwrap();
     assert_eq!(ids, ["20260314-093005-0z11", "20260314-093005-1011", "20260315-000000-0011"]);
     for (name, index) in [(ids[0].as_str(), 0), ("1011", 1), ("20260315", 2), ("last", 2)] {
@@ -158,9 +145,7 @@ fn a_file_that_is_not_a_store_is_left_untouched() {
         let file = folder.path().join(schema::FILE);
         make(&file);
         let before = fs::read(&file).unwrap();
-        for opened in
-            [Store::open(folder.path()), Store::create(folder.path()), Store::create(&file)]
-        {
+        for opened in [Store::open(folder.path()), Store::create(folder.path()), Store::create(&file)] {
             assert!(matches!(opened, Err(StoreError::Foreign(_))));
         }
         assert_eq!(fs::read(&file).unwrap(), before);
@@ -177,17 +162,12 @@ fn an_older_format_is_migrated_and_a_newer_one_refused() {
     assert!(schema::create(folder.path(), &broken).is_err());
     assert_eq!(verdicts(&Store::open(folder.path()).unwrap().run("last").unwrap()), [Pass]);
 
-    let newer =
-        schema::create(folder.path(), &with("ALTER TABLE runs ADD COLUMN site TEXT")).unwrap();
-    let kept: String =
-        newer.query_row("SELECT imei FROM runs WHERE site IS NULL", [], |row| row.get(0)).unwrap();
+    let newer = schema::create(folder.path(), &with("ALTER TABLE runs ADD COLUMN site TEXT")).unwrap();
+    let kept: String = newer.query_row("SELECT imei FROM runs WHERE site IS NULL", [], |row| row.get(0)).unwrap();
     assert_eq!(kept, IMEI);
     for opened in [Store::open(folder.path()), Store::create(folder.path())] {
         let message = opened.err().unwrap().to_string();
-        assert!(
-            message.contains("has format 2, and this gmmbench knows formats up to 1"),
-            "{message}"
-        );
+        assert!(message.contains("has format 2, and this gmmbench knows formats up to 1"), "{message}");
     }
 }
 
@@ -240,8 +220,7 @@ fn tshark_dissects_each_message_once_and_in_order() {
     let run = record(&store, &header(1), &[Pass]);
     let attempt = &run.results().next().unwrap().attempts[0];
 
-    let packets =
-        tshark(&attempt.capture, "-T fields -e frame.time_epoch -e frame.comment -e _ws.col.Info");
+    let packets = tshark(&attempt.capture, "-T fields -e frame.time_epoch -e frame.comment -e _ws.col.Info");
     let expected = [
         ("1.500000000\tstep 1, cell A, uplink: DETACH REQUEST: in words", "Detach Request"),
         ("2.000000000\tstep 2, cell A, downlink", "Paging Request Type 1"),
@@ -253,10 +232,7 @@ fn tshark_dissects_each_message_once_and_in_order() {
         assert!(line.starts_with(start) && line.contains(message), "{line}");
     }
     let uplink_detach = tshark(&attempt.capture, "-V -c 1");
-    assert!(
-        uplink_detach.contains("power switched off") && uplink_detach.contains("(correct)"),
-        "{uplink_detach}"
-    );
+    assert!(uplink_detach.contains("power switched off") && uplink_detach.contains("(correct)"), "{uplink_detach}");
     assert!(!uplink_detach.contains("re-attach"), "{uplink_detach}");
 
     let others = tshark(&attempt.preamble_capture, "-T fields -e _ws.col.Info");

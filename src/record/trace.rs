@@ -27,10 +27,7 @@ impl Trace {
         serde_json::Deserializer::from_slice(lines)
             .into_iter::<Line>()
             .map(|line| {
-                line.map(|line| TraceEntry {
-                    at: Duration::from_micros(line.at_us),
-                    event: line.event.into_owned(),
-                })
+                line.map(|line| TraceEntry { at: Duration::from_micros(line.at_us), event: line.event.into_owned() })
             })
             .collect::<Result<_, _>>()
             .map(Self::new)

@@ -14,18 +14,9 @@ pub fn write_catalog(page: &mut Page, procedures: &[Procedure]) -> io::Result<()
     let mut rows = vec![headings(["Procedure", "Modes", "Fixed waits", "Subject"])];
     for procedure in procedures {
         let modes = Vec::from_iter(procedure.passes.iter().map(modes_in_words)).join("; ");
-        let waits = procedure
-            .passes
-            .iter()
-            .map(|pass| pass.scripts[0].needs(&pics, &pixit).fixed_waits)
-            .sum();
+        let waits = procedure.passes.iter().map(|pass| pass.scripts[0].needs(&pics, &pixit).fixed_waits).sum();
         let waits = Span::from(span_in_words(waits)).right_aligned();
-        rows.push(vec![
-            Span::bold(&procedure.id),
-            modes.into(),
-            waits,
-            procedure.title.as_str().into(),
-        ]);
+        rows.push(vec![Span::bold(&procedure.id), modes.into(), waits, procedure.title.as_str().into()]);
     }
     page.table(0, &rows)
 }
@@ -33,13 +24,7 @@ pub fn write_catalog(page: &mut Page, procedures: &[Procedure]) -> io::Result<()
 pub fn write_faults(page: &mut Page) -> io::Result<()> {
     let mut rows = vec![headings(["Fault", "TS 24.008", "Procedure", "Step", "The handset"])];
     rows.extend(CATCHES.iter().map(|&(fault, procedure, step)| {
-        vec![
-            Span::bold(fault.name()),
-            fault.clause().into(),
-            procedure.into(),
-            step.into(),
-            fault.description().into(),
-        ]
+        vec![Span::bold(fault.name()), fault.clause().into(), procedure.into(), step.into(), fault.description().into()]
     }));
     page.table(0, &rows)
 }
@@ -58,10 +43,7 @@ pub fn write_procedures(page: &mut Page, procedures: &[Procedure]) -> io::Result
         if !procedure.deviations.is_empty() {
             page.blank()?;
             page.line([Span::dim("Deviations from the table")])?;
-            procedure
-                .deviations
-                .iter()
-                .try_for_each(|deviation| page.line([format!("- {deviation}").into()]))?;
+            procedure.deviations.iter().try_for_each(|deviation| page.line([format!("- {deviation}").into()]))?;
         }
     }
     Ok(())
@@ -92,16 +74,9 @@ fn facts(procedure: &Procedure, scripts: &[&Script]) -> Vec<Vec<Span>> {
     for (number, pass) in (1..).zip(&procedure.passes) {
         let name = pass.name.as_ref().map(|name| format!("{name}, ")).unwrap_or_default();
         let requirements = by_mode(pass.scripts.iter().map(|script| {
-            (
-                script.mode,
-                Vec::from_iter(script.requires.iter().map(|flag| format!("needs {flag}")))
-                    .join(", "),
-            )
+            (script.mode, Vec::from_iter(script.requires.iter().map(|flag| format!("needs {flag}"))).join(", "))
         }));
-        let requirements = requirements
-            .iter()
-            .filter(|text| text.contains("needs"))
-            .map(|text| format!(" ({text})"));
+        let requirements = requirements.iter().filter(|text| text.contains("needs")).map(|text| format!(" ({text})"));
         facts.push((
             format!("Pass {number}"),
             format!("{name}mode {}{}", modes_in_words(pass), String::from_iter(requirements)),
@@ -113,11 +88,8 @@ fn facts(procedure: &Procedure, scripts: &[&Script]) -> Vec<Vec<Span>> {
     for (index, cell) in scripts[0].cells.iter().enumerate() {
         let describe = |script: &Script| {
             let cell = &script.cells[index];
-            let starts = if cell.starts == CellSetting::Off {
-                String::new()
-            } else {
-                format!(", starts {}", cell.starts)
-            };
+            let starts =
+                if cell.starts == CellSetting::Off { String::new() } else { format!(", starts {}", cell.starts) };
             format!("{}, NMO {}, ATT {}{starts}", cell.rai, cell.nmo, u8::from(cell.att))
         };
         facts.push((format!("Cell {}", cell.name), for_all(&describe)));
@@ -130,17 +102,12 @@ fn step_rows(scripts: &[&Script]) -> Vec<Vec<Span>> {
     let mut rows = vec![headings(["Step", "Cell", "", "What"])];
     for (index, step) in scripts[0].steps.iter().enumerate() {
         let forms = || scripts.iter().map(|script| (script.mode, &script.steps[index]));
-        let mut conditions =
-            Vec::from_iter(forms().flat_map(|(_, form)| &form.only).map(Condition::to_string));
+        let mut conditions = Vec::from_iter(forms().flat_map(|(_, form)| &form.only).map(Condition::to_string));
         conditions.sort();
         conditions.dedup();
-        let conditions =
-            String::from_iter(conditions.iter().map(|condition| format!(" [{condition}]")));
-        let readings = by_mode(
-            forms()
-                .filter(|(_, form)| form.can_apply())
-                .map(|(mode, form)| (mode, form.act.to_string())),
-        );
+        let conditions = String::from_iter(conditions.iter().map(|condition| format!(" [{condition}]")));
+        let readings =
+            by_mode(forms().filter(|(_, form)| form.can_apply()).map(|(mode, form)| (mode, form.act.to_string())));
         rows.extend(readings.into_iter().map(|text| {
             vec![
                 Span::bold(&step.number),

@@ -65,15 +65,9 @@ struct Difference {
 impl Pair<'_> {
     fn change(&self) -> Change {
         use Verdict::{Error, Fail, Inconclusive, NotRun, Pass};
-        let step =
-            |result: Option<PassResult>| result.and_then(|result| result.judgement.step.clone());
-        match (
-            self.before.map(|result| result.verdict()),
-            self.after.map(|result| result.verdict()),
-        ) {
-            (before, after) if before == after && step(self.before) == step(self.after) => {
-                Change::Unchanged
-            }
+        let step = |result: Option<PassResult>| result.and_then(|result| result.judgement.step.clone());
+        match (self.before.map(|result| result.verdict()), self.after.map(|result| result.verdict())) {
+            (before, after) if before == after && step(self.before) == step(self.after) => Change::Unchanged,
             (Some(Fail), Some(Fail)) => Change::Changed,
             (_, Some(Fail)) => Change::Regressed,
             (None, _) => Change::Added,
@@ -88,9 +82,7 @@ impl Pair<'_> {
 impl<'a> Comparison<'a> {
     pub fn new(before: &'a Run, after: &'a Run) -> Self {
         let find = |run: &'a Run, plan: &PlannedPass| {
-            run.results().find(|result| {
-                (&result.plan.procedure, result.plan.number) == (&plan.procedure, plan.number)
-            })
+            run.results().find(|result| (&result.plan.procedure, result.plan.number) == (&plan.procedure, plan.number))
         };
         let dropped = before.header.plan.iter().filter(|plan| find(after, plan).is_none());
         let mut passes: Vec<_> = (after.header.plan.iter().chain(dropped))
@@ -113,8 +105,7 @@ impl<'a> Comparison<'a> {
         let value = |conditions: &[(String, String)], item: &str| {
             conditions.iter().find(|(name, _)| name == item).map(|(_, value)| value.clone())
         };
-        let items =
-            before.iter().chain(after.iter().filter(|(item, _)| value(&before, item).is_none()));
+        let items = before.iter().chain(after.iter().filter(|(item, _)| value(&before, item).is_none()));
         let mut differences: Vec<_> = items
             .map(|(item, _)| Difference {
                 item: item.clone(),
@@ -124,9 +115,7 @@ impl<'a> Comparison<'a> {
             .collect();
         for pair in &self.passes {
             let (Some(before), Some(after)) = (pair.before, pair.after) else { continue };
-            let method = |result: PassResult| {
-                Some(format!("mode {}, file {:.12}", result.plan.mode, result.sha256))
-            };
+            let method = |result: PassResult| Some(format!("mode {}, file {:.12}", result.plan.mode, result.sha256));
             let item = format!("{} pass {}", pair.plan.procedure, pair.plan.number);
             differences.push(Difference { item, before: method(before), after: method(after) });
         }
@@ -161,41 +150,24 @@ impl<'a> Comparison<'a> {
     pub fn write(&self, page: &mut Page) -> io::Result<()> {
         let run = |name, run: &Run| {
             let caveat = Span::warning(words::caveat(&run.header).unwrap_or_default());
-            vec![
-                Span::dim(name),
-                run.id.as_str().into(),
-                words::handset(&run.header.handset).into(),
-                caveat,
-            ]
+            vec![Span::dim(name), run.id.as_str().into(), words::handset(&run.header.handset).into(), caveat]
         };
         page.table(0, &[run("Before", self.before), run("After", self.after)])?;
-        let differences =
-            self.differences().into_iter().map(|Difference { item, before, after }| {
-                [Some(item), before, after]
-                    .map(|cell| cell.as_deref().unwrap_or("-").into())
-                    .to_vec()
-            });
-        write_table(
-            page,
-            headings(["Change", "Pass", "Before", "After"]),
-            self.changed().map(row),
-        )?;
+        let differences = self.differences().into_iter().map(|Difference { item, before, after }| {
+            [Some(item), before, after].map(|cell| cell.as_deref().unwrap_or("-").into()).to_vec()
+        });
+        write_table(page, headings(["Change", "Pass", "Before", "After"]), self.changed().map(row))?;
         write_table(page, headings(["Also different", "Before", "After"]), differences)?;
 
         let groups = self.passes.chunk_by(|one, other| one.change() == other.change());
-        let totals: Vec<_> = groups
-            .map(|group| format!("{} {}", group.len(), <&str>::from(group[0].change())))
-            .collect();
+        let totals: Vec<_> =
+            groups.map(|group| format!("{} {}", group.len(), <&str>::from(group[0].change()))).collect();
         page.blank()?;
         page.line([Span::bold(totals.join(", "))])
     }
 }
 
-fn write_table(
-    page: &mut Page,
-    headings: Vec<Span>,
-    rows: impl Iterator<Item = Vec<Span>>,
-) -> io::Result<()> {
+fn write_table(page: &mut Page, headings: Vec<Span>, rows: impl Iterator<Item = Vec<Span>>) -> io::Result<()> {
     let table: Vec<_> = [headings].into_iter().chain(rows).collect();
     if table.len() == 1 {
         return Ok(());
@@ -205,17 +177,10 @@ fn write_table(
 }
 
 fn row(pair: &Pair) -> Vec<Span> {
-    let verdict =
-        |result: Option<PassResult>| result.map_or("-".into(), |result| result.verdict().into());
+    let verdict = |result: Option<PassResult>| result.map_or("-".into(), |result| result.verdict().into());
     let reason = pair.after.map(|result| words::reason(result.judgement)).unwrap_or_default();
     let change = Span::bold(<&str>::from(pair.change()));
-    vec![
-        change,
-        words::pass(pair.plan).into(),
-        verdict(pair.before),
-        verdict(pair.after),
-        reason.into(),
-    ]
+    vec![change, words::pass(pair.plan).into(), verdict(pair.before), verdict(pair.after), reason.into()]
 }
 
 /// All that a run was made with, by name.
@@ -229,13 +194,9 @@ fn conditions(run: &Run) -> Vec<(String, String)> {
         ("bench", Some(header.bench.clone())),
         ("program", Some(run.program.clone())),
     ];
-    let mut conditions: Vec<_> =
-        fixed.into_iter().filter_map(|(item, value)| Some((item.into(), value?))).collect();
-    for (kind, items) in
-        [("instrument", &header.instruments), ("PICS", &header.pics), ("PIXIT", &header.pixit)]
-    {
-        conditions
-            .extend(items.iter().map(|(name, value)| (format!("{kind} {name}"), value.clone())));
+    let mut conditions: Vec<_> = fixed.into_iter().filter_map(|(item, value)| Some((item.into(), value?))).collect();
+    for (kind, items) in [("instrument", &header.instruments), ("PICS", &header.pics), ("PIXIT", &header.pixit)] {
+        conditions.extend(items.iter().map(|(name, value)| (format!("{kind} {name}"), value.clone())));
     }
     conditions
 }

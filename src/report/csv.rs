@@ -31,9 +31,7 @@ const COLUMNS: &[Column] = &[
     ("started", |_, result| or_empty(&result.latest().map(|attempt| attempt.started))),
     ("attempts", |_, result| result.attempts.len().to_string()),
     ("retried", |_, result| or_empty(&words::earlier_attempts(result))),
-    ("capture", |_, result| {
-        or_empty(&result.latest().and_then(|attempt| Some(attempt.capture.as_ref()?.display())))
-    }),
+    ("capture", |_, result| or_empty(&result.latest().and_then(|attempt| Some(attempt.capture.as_ref()?.display())))),
 ];
 
 pub fn render(run: &Run) -> Result<Vec<u8>, csv::Error> {

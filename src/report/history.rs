@@ -50,7 +50,5 @@ pub fn write_history(page: &mut Page, runs: &[Run]) -> io::Result<()> {
 
 fn notes(run: &Run) -> Span {
     let state = (run.state != RunState::Complete).then(|| run.state.word().to_owned());
-    Span::warning(
-        state.into_iter().chain(words::caveat(&run.header)).collect::<Vec<_>>().join(", "),
-    )
+    Span::warning(state.into_iter().chain(words::caveat(&run.header)).collect::<Vec<_>>().join(", "))
 }

@@ -2,10 +2,7 @@
 
 use std::time::Duration;
 
-use quick_junit::{
-    NonSuccessKind, Property, Report, SerializeError, TestCase, TestCaseStatus, TestSuite,
-    XmlString,
-};
+use quick_junit::{NonSuccessKind, Property, Report, SerializeError, TestCase, TestCaseStatus, TestSuite, XmlString};
 
 use super::words;
 use crate::outcome::Verdict;
@@ -16,9 +13,7 @@ pub fn render(run: &Run) -> Result<String, SerializeError> {
     let (header, handset) = (&run.header, &run.header.handset);
     let caveat = words::caveat(header).map(|caveat| format!(" ({caveat})")).unwrap_or_default();
     let mut suite = TestSuite::new(xml(&format!("{}{caveat}", words::handset(handset))));
-    suite
-        .extra
-        .insert("timestamp".into(), run.started.strftime("%Y-%m-%dT%H:%M:%S").to_string().into());
+    suite.extra.insert("timestamp".into(), run.started.strftime("%Y-%m-%dT%H:%M:%S").to_string().into());
     let properties = [
         ("run", &run.id),
         ("imei", &handset.imei),
@@ -46,16 +41,12 @@ fn case(run: &Run, result: &PassResult) -> TestCase {
         Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
         Verdict::NotApplicable => TestCaseStatus::skipped(),
         // A skipped case would leave the build green.
-        Verdict::Inconclusive | Verdict::Error | Verdict::NotRun => {
-            TestCaseStatus::non_success(NonSuccessKind::Error)
-        }
+        Verdict::Inconclusive | Verdict::Error | Verdict::NotRun => TestCaseStatus::non_success(NonSuccessKind::Error),
     };
     let message = format!("{}: {}", judgement.verdict, words::reason(judgement));
     // GitLab shows only the element's text, so that repeats the message.
     let evidence = [("expected", &judgement.expected), ("seen", &judgement.seen)];
-    let evidence = evidence
-        .into_iter()
-        .filter_map(|(name, value)| Some(format!("{name}: {}", value.as_ref()?)));
+    let evidence = evidence.into_iter().filter_map(|(name, value)| Some(format!("{name}: {}", value.as_ref()?)));
     status.set_type(judgement.verdict.word()).set_message(xml(&message));
     status.set_description(lines([message].into_iter().chain(evidence)));
 

@@ -28,24 +28,13 @@ pub struct Ladder {
 impl Ladder {
     pub fn write_title(page: &mut Page, run: &Run) -> io::Result<()> {
         let caveat = words::caveat(&run.header).map(|caveat| Span::warning(format!(" ({caveat})")));
-        page.line(
-            [format!("Run {}: {}", run.id, words::handset(&run.header.handset)).into()]
-                .into_iter()
-                .chain(caveat),
-        )
+        page.line([format!("Run {}: {}", run.id, words::handset(&run.header.handset)).into()].into_iter().chain(caveat))
     }
 
-    pub fn write(
-        &self,
-        page: &mut Page,
-        result: &PassResult,
-        attempt: Option<(&Attempt, &Trace)>,
-    ) -> io::Result<()> {
+    pub fn write(&self, page: &mut Page, result: &PassResult, attempt: Option<(&Attempt, &Trace)>) -> io::Result<()> {
         page.blank()?;
         let which = attempt.filter(|_| result.attempts.len() > 1);
-        let which = which.map(|(attempt, _)| {
-            format!(" (attempt {} of {})", attempt.number, result.attempts.len())
-        });
+        let which = which.map(|(attempt, _)| format!(" (attempt {} of {})", attempt.number, result.attempts.len()));
         page.line([
             Span::bold(words::pass(result.plan)),
             format!(": {}{}", result.plan.title, which.unwrap_or_default()).into(),
@@ -72,10 +61,7 @@ impl Ladder {
                 Phase::Steps => "",
                 Phase::Postamble => "postamble",
             };
-            page.line([Span::dim(format!(
-                "{:>9}  {:<6}{:<FIRST_CELL$}{names} {title}",
-                "time", "step", "MS"
-            ))])?;
+            page.line([Span::dim(format!("{:>9}  {:<6}{:<FIRST_CELL$}{names} {title}", "time", "step", "MS"))])?;
             phase.iter().try_for_each(|row| self.write_row(page, row, cells.len()))?;
         }
         Ok(())
@@ -87,28 +73,18 @@ impl Ladder {
         let (rung, paragraphs, paint): (_, _, fn(String) -> Span) = match &row.kind {
             Kind::Arrow { cell, direction, name, detail, octets } => {
                 let mut paragraphs = vec![format!("{name}{detail}")];
-                paragraphs.extend(
-                    octets.filter(|_| self.everything).map(|(_, octets)| words::octets(octets)),
-                );
+                paragraphs.extend(octets.filter(|_| self.everything).map(|(_, octets)| words::octets(octets)));
                 (arrow(idle.clone(), *cell, *direction), paragraphs, Span::from)
             }
             Kind::Step(text) => (idle.clone(), vec![text.to_string()], Span::from),
             Kind::Event(text) | Kind::Detail(text) => (idle.clone(), vec![text.clone()], Span::dim),
             Kind::Silence(seconds) => {
                 margin = " ".repeat(MARGIN);
-                (
-                    lifelines(cells, '┊'),
-                    vec![format!("{} of silence", words::span(*seconds))],
-                    Span::dim,
-                )
+                (lifelines(cells, '┊'), vec![format!("{} of silence", words::span(*seconds))], Span::dim)
             }
             Kind::Broken { outcome, expected, seen } => {
                 let paragraphs = vec![
-                    format!(
-                        "step {} {}",
-                        row.step.unwrap_or_default(),
-                        words::outcome(*outcome).to_uppercase()
-                    ),
+                    format!("step {} {}", row.step.unwrap_or_default(), words::outcome(*outcome).to_uppercase()),
                     format!("expected: {expected}"),
                     format!("seen: {seen}"),
                 ];
@@ -120,9 +96,7 @@ impl Ladder {
                 )
             }
         };
-        let room = self
-            .columns
-            .map_or(usize::MAX, |columns| columns.saturating_sub(MARGIN + idle.len() + 3).max(30));
+        let room = self.columns.map_or(usize::MAX, |columns| columns.saturating_sub(MARGIN + idle.len() + 3).max(30));
         let mut lead = format!("{margin}{}  ", String::from_iter(rung));
         for line in paragraphs.iter().flat_map(|paragraph| wrap(&text::plain(paragraph), room)) {
             let next = format!("{:MARGIN$}{}  ", "", String::from_iter(&idle));
@@ -156,9 +130,7 @@ fn wrap(text: &str, room: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < room => {
-                line.extend([" ", word])
-            }
+            Some(line) if line.chars().count() + word.chars().count() < room => line.extend([" ", word]),
             Some(_) => lines.push(format!("  {word}")),
             None => lines.push(word.to_owned()),
         }

@@ -54,20 +54,11 @@ impl Live {
         let mut page = stream.page();
         page.line([Span::bold(words::handset(&header.handset))])?;
         let caveat = words::caveat(header).map(|caveat| Span::warning(format!(" ({caveat})")));
-        page.line(
-            [format!("Run {run} on bench {}", header.bench).into()].into_iter().chain(caveat),
-        )?;
+        page.line([format!("Run {run} on bench {}", header.bench).into()].into_iter().chain(caveat))?;
         page.blank()?;
         let status = Arc::default();
         let foot = io::stderr().is_terminal().then(|| foot(Arc::clone(&status)));
-        Ok(Self {
-            stream,
-            plan: header.plan.clone(),
-            speed: header.speed.max(1).into(),
-            position: 0,
-            status,
-            foot,
-        })
+        Ok(Self { stream, plan: header.plan.clone(), speed: header.speed.max(1).into(), position: 0, status, foot })
     }
 
     /// Lists the passes that will not run, each by its place in the plan and with the reason.
@@ -114,8 +105,7 @@ impl Observer for Live {
         *lock(&self.status) = Status::default();
         let plan = &self.plan[self.position];
         let widest = self.plan.iter().map(|pass| measure_text_width(&words::pass(pass))).max();
-        let widths =
-            [1, Verdict::Inconclusive.word().len(), widest.unwrap_or(1), "60 min 00 s".len(), 1];
+        let widths = [1, Verdict::Inconclusive.word().len(), widest.unwrap_or(1), "60 min 00 s".len(), 1];
         let cells = [
             Span::dim(self.counter()),
             judgement.verdict.into(),
@@ -142,9 +132,7 @@ fn foot(status: Arc<Mutex<Status>>) -> ProgressBar {
         let columns = usize::from(Term::stderr().size().1);
         let _ = out.write_str(&lock(&status).draw(columns, colour, Instant::now()));
     };
-    let style = ProgressStyle::with_template("{status}")
-        .expect("the template is valid")
-        .with_key("status", draw);
+    let style = ProgressStyle::with_template("{status}").expect("the template is valid").with_key("status", draw);
     let bar = FOOT.add(ProgressBar::no_length().with_style(style));
     bar.enable_steady_tick(REDRAW);
     bar
@@ -163,9 +151,7 @@ impl Status {
                 return;
             }
             TraceEvent::StepStarted { step, expected } => format!("step {step}: {expected}"),
-            TraceEvent::Phase { phase: Phase::Preamble } => {
-                "preamble: making the initial conditions".into()
-            }
+            TraceEvent::Phase { phase: Phase::Preamble } => "preamble: making the initial conditions".into(),
             TraceEvent::Phase { phase: Phase::Postamble } => "postamble: switching off".into(),
             _ => return,
         };
@@ -179,15 +165,10 @@ impl Status {
             ("  ", &self.step, Style::new()),
             ("  ", &wait, Style::new().cyan()),
         ];
-        let drawn = lines.into_iter().filter(|(_, line, _)| !line.is_empty()).map(
-            |(indent, line, style)| {
-                let line = format!("{indent}{}", text::plain(line));
-                style
-                    .force_styling(colour)
-                    .apply_to(truncate_str(&line, columns.max(2) - 1, "…"))
-                    .to_string()
-            },
-        );
+        let drawn = lines.into_iter().filter(|(_, line, _)| !line.is_empty()).map(|(indent, line, style)| {
+            let line = format!("{indent}{}", text::plain(line));
+            style.force_styling(colour).apply_to(truncate_str(&line, columns.max(2) - 1, "…")).to_string()
+        });
         drawn.collect::<Vec<_>>().join("\n")
     }
 }
@@ -200,13 +181,7 @@ impl Wait {
         let filled = (spent / self.seconds * WIDTH as f64) as usize;
         let left = (self.seconds - spent).ceil() as u64;
         let bound = if self.fixed { "" } else { "at most " };
-        format!(
-            "{}{} {bound}{}:{:02} left",
-            "█".repeat(filled),
-            "░".repeat(WIDTH - filled),
-            left / 60,
-            left % 60
-        )
+        format!("{}{} {bound}{}:{:02} left", "█".repeat(filled), "░".repeat(WIDTH - filled), left / 60, left % 60)
     }
 }
 
@@ -217,10 +192,7 @@ mod tests {
     #[test]
     fn a_wait_counts_down_in_bench_time_until_the_next_step() {
         let (mut status, start) = (Status::default(), Instant::now());
-        let step = |step: &str| TraceEvent::StepStarted {
-            step: step.into(),
-            expected: "silence\x1b[2J".into(),
-        };
+        let step = |step: &str| TraceEvent::StepStarted { step: step.into(), expected: "silence\x1b[2J".into() };
         status.follow(&step("7"), 10.0, start);
         status.follow(&TraceEvent::Waiting { seconds: 300.0, fixed: true }, 10.0, start);
         let drawn = status.draw(80, false, start + Duration::from_secs(10));

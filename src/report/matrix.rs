@@ -56,12 +56,7 @@ pub(super) struct Cell {
 impl PassKey {
     fn of(plan: &PlannedPass) -> Self {
         let clause = plan.procedure.split('.').map(|part| (part.len(), part.to_owned())).collect();
-        Self {
-            standard: Reverse(plan.standard.clone()),
-            clause,
-            number: plan.number,
-            mode: plan.mode,
-        }
+        Self { standard: Reverse(plan.standard.clone()), clause, number: plan.number, mode: plan.mode }
     }
 }
 
@@ -82,19 +77,15 @@ impl Matrix {
         let mut cells = known.map(|index| firmwares.remove(index).cells).unwrap_or_default();
         for result in run.results() {
             let key = PassKey::of(result.plan);
-            self.passes.insert(
-                key.clone(),
-                Heading { pass: words::pass(result.plan), title: result.plan.title.clone() },
-            );
-            let mut judgements: Vec<_> =
-                result.judged().map(|attempt| &attempt.judgement).collect();
+            self.passes
+                .insert(key.clone(), Heading { pass: words::pass(result.plan), title: result.plan.title.clone() });
+            let mut judgements: Vec<_> = result.judged().map(|attempt| &attempt.judgement).collect();
             if judgements.is_empty() && !cells.contains_key(&key) {
                 judgements.push(result.judgement);
             }
             for judgement in judgements {
-                let has_failed = cells
-                    .get(&key)
-                    .is_some_and(|cell| cell.failed_before || cell.verdict == Verdict::Fail);
+                let has_failed =
+                    cells.get(&key).is_some_and(|cell| cell.failed_before || cell.verdict == Verdict::Fail);
                 let failed_before = has_failed && judgement.verdict != Verdict::Fail;
                 let cell = Cell {
                     verdict: judgement.verdict,
@@ -124,10 +115,7 @@ impl Matrix {
     }
 
     /// In the order of [`headings`](Self::headings).
-    pub(super) fn cells<'a>(
-        &'a self,
-        firmware: &'a Firmware,
-    ) -> impl Iterator<Item = Option<&'a Cell>> {
+    pub(super) fn cells<'a>(&'a self, firmware: &'a Firmware) -> impl Iterator<Item = Option<&'a Cell>> {
         self.passes.keys().map(|key| firmware.cells.get(key))
     }
 
@@ -143,18 +131,17 @@ impl Matrix {
                 words::make_and_model(handset).into(),
                 handset.firmware.as_str().into(),
             ];
-            row.extend(self.cells(firmware).map(|cell| {
-                cell.map_or("".into(), |cell| Span::coloured(&cell.mark, cell.verdict))
-            }));
+            row.extend(
+                self.cells(firmware)
+                    .map(|cell| cell.map_or("".into(), |cell| Span::coloured(&cell.mark, cell.verdict))),
+            );
             row.push(Span::warning(firmware.caveat()));
             rows.push(row);
         }
         page.table(0, &rows)?;
         page.blank()?;
         page.line(
-            words::WORST_FIRST.map(|verdict| {
-                Span::coloured(format!("{} {verdict}   ", letter(verdict)), verdict)
-            }),
+            words::WORST_FIRST.map(|verdict| Span::coloured(format!("{} {verdict}   ", letter(verdict)), verdict)),
         )?;
         self.write_footnote(page)?;
         page.blank()?;
@@ -175,15 +162,11 @@ impl Matrix {
         for firmware in self.firmwares() {
             let verdicts = self.cells(firmware).map(|cell| {
                 cell.map_or("-".into(), |cell| {
-                    Span::coloured(
-                        format!("{}{}", cell.verdict, star(cell.failed_before)),
-                        cell.verdict,
-                    )
+                    Span::coloured(format!("{}{}", cell.verdict, star(cell.failed_before)), cell.verdict)
                 })
             });
-            let column = [Span::bold(&firmware.handset.firmware), Span::warning(firmware.caveat())]
-                .into_iter()
-                .chain(verdicts);
+            let column =
+                [Span::bold(&firmware.handset.firmware), Span::warning(firmware.caveat())].into_iter().chain(verdicts);
             rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
         }
         page.table(0, &rows)?;

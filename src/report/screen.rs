@@ -9,8 +9,7 @@ use super::cursor::draw_target;
 use super::table::Page;
 
 /// What is drawn at the foot of standard error. A process has one terminal, so it has one of these.
-pub(super) static FOOT: LazyLock<MultiProgress> =
-    LazyLock::new(|| MultiProgress::with_draw_target(draw_target()));
+pub(super) static FOOT: LazyLock<MultiProgress> = LazyLock::new(|| MultiProgress::with_draw_target(draw_target()));
 
 /// One of the process's two outputs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -50,8 +50,7 @@ pub enum Kind<'a> {
 
 /// The bench time of step 1, or of the first entry if the steps were never reached.
 pub fn origin(trace: &Trace) -> Duration {
-    let first_step =
-        trace.phased().find(|(phase, _)| *phase == Phase::Steps).map(|(_, entry)| entry);
+    let first_step = trace.phased().find(|(phase, _)| *phase == Phase::Steps).map(|(_, entry)| entry);
     first_step.or(trace.entries().first()).map_or(Duration::ZERO, |entry| entry.at)
 }
 
@@ -61,9 +60,9 @@ impl<'a> Sequence<'a> {
         let entries = || trace.phased().filter(|(phase, _)| phases.contains(phase));
         let mut cells: Vec<&str> = entries()
             .filter_map(|(_, entry)| match &entry.event {
-                TraceEvent::Air { cell, .. }
-                | TraceEvent::Radio { cell, .. }
-                | TraceEvent::CellOn { cell, .. } => Some(cell.as_str()),
+                TraceEvent::Air { cell, .. } | TraceEvent::Radio { cell, .. } | TraceEvent::CellOn { cell, .. } => {
+                    Some(cell.as_str())
+                }
                 _ => None,
             })
             .collect();
@@ -85,12 +84,7 @@ impl<'a> Sequence<'a> {
             if entries.peek().is_none() || !matches!(row, None | Some((_, Kind::Detail(_)))) {
                 let silence = entry.at - last_shown.replace(entry.at).unwrap_or(entry.at);
                 if silence >= LONG_SILENCE {
-                    rows.push(Row {
-                        phase,
-                        seconds,
-                        step: None,
-                        kind: Kind::Silence(silence.as_secs_f64()),
-                    });
+                    rows.push(Row { phase, seconds, step: None, kind: Kind::Silence(silence.as_secs_f64()) });
                 }
             }
             if let Some((step, kind)) = row {
@@ -126,8 +120,7 @@ fn row<'a>(
     let lifeline = |cell: &str| cells.iter().position(|&known| known == cell);
     let kind = match event {
         TraceEvent::Air { step, cell, direction, carrier, octets, name, meaning } => {
-            let (name, detail) =
-                meaning.strip_prefix(name).map_or((meaning, ""), |rest| (name, rest));
+            let (name, detail) = meaning.strip_prefix(name).map_or((meaning, ""), |rest| (name, rest));
             let octets = (!octets.is_empty()).then_some((*carrier, &octets[..]));
             return Some((
                 step.as_deref(),
@@ -135,12 +128,8 @@ fn row<'a>(
             ));
         }
         TraceEvent::StepEnded { step, outcome, expected, seen } => {
-            let broken = matches!(
-                outcome,
-                StepOutcome::Failed | StepOutcome::Inconclusive | StepOutcome::Error
-            );
-            return broken
-                .then_some((Some(step), Kind::Broken { outcome: *outcome, expected, seen }));
+            let broken = matches!(outcome, StepOutcome::Failed | StepOutcome::Inconclusive | StepOutcome::Error);
+            return broken.then_some((Some(step), Kind::Broken { outcome: *outcome, expected, seen }));
         }
         TraceEvent::StepStarted { step, expected } => {
             let kind = match steps_with_messages.contains(step.as_str()) {
@@ -150,37 +139,25 @@ fn row<'a>(
             return Some((Some(step), kind));
         }
         TraceEvent::Phase { .. } | TraceEvent::Waiting { .. } => return None,
-        TraceEvent::Radio { cell, direction, text } => Kind::Arrow {
-            cell: lifeline(cell)?,
-            direction: *direction,
-            name: text,
-            detail: "",
-            octets: None,
-        },
+        TraceEvent::Radio { cell, direction, text } => {
+            Kind::Arrow { cell: lifeline(cell)?, direction: *direction, name: text, detail: "", octets: None }
+        }
         TraceEvent::CellOn { cell, broadcast } => Kind::Event(format!(
             "cell {cell} on: {}, RAI {}, network mode {}",
             broadcast.rat, broadcast.rai, broadcast.nmo
         )),
         TraceEvent::CellOff { cell } => Kind::Event(format!("cell {cell} off")),
-        TraceEvent::Level { cell, dbm: Some(dbm) } => {
-            Kind::Event(format!("cell {cell} at {dbm:.0} dBm"))
-        }
+        TraceEvent::Level { cell, dbm: Some(dbm) } => Kind::Event(format!("cell {cell} at {dbm:.0} dBm")),
         TraceEvent::Level { cell, dbm: None } => Kind::Event(format!("cell {cell} out of reach")),
-        TraceEvent::Switch { line, on } => {
-            Kind::Event(format!("{line} {}", if *on { "on" } else { "off" }))
-        }
+        TraceEvent::Switch { line, on } => Kind::Event(format!("{line} {}", if *on { "on" } else { "off" })),
         TraceEvent::Prompt { text } => Kind::Event(format!("operator: {text}")),
         TraceEvent::Note { text } => Kind::Event(text.clone()),
         TraceEvent::Timer { name, seconds: Some(seconds) } => {
             Kind::Detail(format!("{name} starts: {}", words::span(*seconds)))
         }
         TraceEvent::Timer { name, seconds: None } => Kind::Detail(format!("{name} stops")),
-        TraceEvent::Line { device, flow: Flow::ToDevice, text } => {
-            Kind::Detail(format!("to {device}: {text}"))
-        }
-        TraceEvent::Line { device, flow: Flow::FromDevice, text } => {
-            Kind::Detail(format!("from {device}: {text}"))
-        }
+        TraceEvent::Line { device, flow: Flow::ToDevice, text } => Kind::Detail(format!("to {device}: {text}")),
+        TraceEvent::Line { device, flow: Flow::FromDevice, text } => Kind::Detail(format!("from {device}: {text}")),
     };
     Some((None, kind))
 }

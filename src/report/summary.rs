@@ -54,10 +54,8 @@ fn write_failure(page: &mut Page, result: &PassResult) -> io::Result<()> {
         ("retried", words::earlier_attempts(result)),
         ("capture", capture.map(|path| path.display().to_string())),
     ];
-    let rows: Vec<_> = facts
-        .into_iter()
-        .filter_map(|(name, value)| Some(vec![Span::dim(name), value?.into()]))
-        .collect();
+    let rows: Vec<_> =
+        facts.into_iter().filter_map(|(name, value)| Some(vec![Span::dim(name), value?.into()])).collect();
     page.table(6, &rows)
 }
 

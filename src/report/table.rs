@@ -99,33 +99,18 @@ impl<'a> Page<'a> {
     }
 
     /// One row of columns whose widths are known beforehand. A column of no width is left out.
-    pub(super) fn row(
-        &mut self,
-        indent: usize,
-        widths: &[usize],
-        cells: &[Span],
-    ) -> io::Result<()> {
+    pub(super) fn row(&mut self, indent: usize, widths: &[usize], cells: &[Span]) -> io::Result<()> {
         let mut line = " ".repeat(indent);
         for (cell, &width) in cells.iter().zip(widths).filter(|(_, width)| **width > 0) {
-            let (painted, padding) = (
-                self.paint(cell),
-                " ".repeat(width.saturating_sub(measure_text_width(&cell.text))),
-            );
-            line.extend(if cell.right_aligned {
-                [&padding, &painted, "  "]
-            } else {
-                [&painted, &padding, "  "]
-            });
+            let (painted, padding) =
+                (self.paint(cell), " ".repeat(width.saturating_sub(measure_text_width(&cell.text))));
+            line.extend(if cell.right_aligned { [&padding, &painted, "  "] } else { [&painted, &padding, "  "] });
         }
         self.write(&line)
     }
 
     fn paint(&self, span: &Span) -> String {
-        span.style
-            .clone()
-            .force_styling(self.colour && !span.text.is_empty())
-            .apply_to(&span.text)
-            .to_string()
+        span.style.clone().force_styling(self.colour && !span.text.is_empty()).apply_to(&span.text).to_string()
     }
 
     fn write(&mut self, line: &str) -> io::Result<()> {

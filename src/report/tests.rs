@@ -14,7 +14,8 @@ use crate::text;
 const EVERY_VERDICT: [Verdict; 6] = [Pass, NotApplicable, Inconclusive, Fail, Error, NotRun];
 
 /// Markup, a formula, a path, quotes, template syntax, and controls of every kind.
-const HOSTILE: &str = "=1+1,\"'</title></style></pre><script>alert(1)</script>]]>&../{{ id }}\x1b[2J\r\n\0\u{9b}\u{202e}\u{ffff}";
+const HOSTILE: &str =
+    "=1+1,\"'</title></style></pre><script>alert(1)</script>]]>&../{{ id }}\x1b[2J\r\n\0\u{9b}\u{202e}\u{ffff}";
 
 fn terminal(write: impl FnOnce(&mut Page) -> std::io::Result<()>) -> String {
     let mut text = Vec::new();
@@ -38,8 +39,7 @@ fn hostile_run(store: &Store) -> Run {
     let (mut header, bad) = (header(1), || HOSTILE.to_owned());
     let handset = &mut header.handset;
     [handset.imei, handset.maker, handset.model, handset.firmware] = [bad(), bad(), bad(), bad()];
-    [handset.iccid, header.laboratory, header.operator, header.label, header.sim_fault] =
-        [(); 5].map(|()| Some(bad()));
+    [handset.iccid, header.laboratory, header.operator, header.label, header.sim_fault] = [(); 5].map(|()| Some(bad()));
     [header.bench, header.bench_file] = [bad(), bad()];
     [header.pics, header.pixit, header.instruments] = [(); 3].map(|()| vec![(bad(), bad())]);
     let pass = &mut header.plan[0];
@@ -57,25 +57,11 @@ fn hostile_run(store: &Store) -> Run {
         TraceEvent::Radio { cell: bad(), direction: Direction::Uplink, text: bad() },
         air(Some(HOSTILE), Direction::Uplink, Carrier::Paging, HOSTILE, "0621"),
         TraceEvent::Note { text: bad() },
-        TraceEvent::StepEnded {
-            step: bad(),
-            outcome: StepOutcome::Failed,
-            expected: bad(),
-            seen: bad(),
-        },
+        TraceEvent::StepEnded { step: bad(), outcome: StepOutcome::Failed, expected: bad(), seen: bad() },
     ];
-    events
-        .into_iter()
-        .zip(0..)
-        .for_each(|(event, second)| recorder.traced(&at(second * 1000, event)).unwrap());
+    events.into_iter().zip(0..).for_each(|(event, second)| recorder.traced(&at(second * 1000, event)).unwrap());
     let (step, expected, seen) = (Some(bad()), Some(bad()), Some(bad()));
-    let judgement = Judgement {
-        step,
-        expected,
-        seen,
-        remarks: vec![bad()],
-        ..Judgement::without_steps(Fail, bad())
-    };
+    let judgement = Judgement { step, expected, seen, remarks: vec![bad()], ..Judgement::without_steps(Fail, bad()) };
     recorder.pass_ended(&judgement).unwrap();
     recorder.finish(None).unwrap()
 }
@@ -126,8 +112,7 @@ fn hostile_text_stays_text_in_csv_and_json() {
     let run = hostile_run(&store);
     let file = String::from_utf8(csv::render(&run).unwrap()).unwrap();
     assert_no_controls(&file);
-    let rows: Vec<_> =
-        ::csv::Reader::from_reader(file.as_bytes()).into_records().map(Result::unwrap).collect();
+    let rows: Vec<_> = ::csv::Reader::from_reader(file.as_bytes()).into_records().map(Result::unwrap).collect();
     assert_eq!((rows.len(), &rows[0][3]), (1, &*format!("'{}", text::plain(HOSTILE))));
     assert!(rows[0].iter().all(|cell| !cell.starts_with('=')));
 
@@ -154,14 +139,9 @@ fn the_closing_table_leads_with_failures() {
 fn junit_is_green_only_for_pass_and_not_applicable() {
     let (_folder, store) = store();
     let xml = junit::render(&record(&store, &header(6), &EVERY_VERDICT)).unwrap();
-    let element = |case: &str| {
-        ["<failure", "<error", "<skipped"].into_iter().find(|element| case.contains(element))
-    };
+    let element = |case: &str| ["<failure", "<error", "<skipped"].into_iter().find(|element| case.contains(element));
     let elements: Vec<_> = xml.split("<testcase").skip(1).map(element).collect();
-    assert_eq!(
-        elements,
-        [None, Some("<skipped"), Some("<error"), Some("<failure"), Some("<error"), Some("<error")]
-    );
+    assert_eq!(elements, [None, Some("<skipped"), Some("<error"), Some("<failure"), Some("<error"), Some("<error")]);
     assert!(xml.contains("expected: no answer\nseen: PAGING RESPONSE"), "{xml}");
 }
 
@@ -183,10 +163,7 @@ fn a_repeat_hides_no_attempt() {
     attempt(&mut recorder, 0, Pass);
     let run = recorder.finish(None).unwrap();
     let result = &json::run(&run)["results"][0];
-    assert_eq!(
-        (&result["verdict"], &result["attempts"][0]["verdict"]),
-        (&"pass".into(), &"inconclusive".into())
-    );
+    assert_eq!((&result["verdict"], &result["attempts"][0]["verdict"]), (&"pass".into(), &"inconclusive".into()));
     for output in [
         terminal(|page| write_summary(page, &run)),
         html::report(&store, &run).unwrap(),
@@ -218,10 +195,7 @@ fn a_message_in_the_report_unfolds_into_its_octets_and_fields() {
     let page = html::report(&store, &record(&store, &header(1), &[Pass])).unwrap();
     let (_, detach) = page.split_once("<code>01 c0 01 08 05 09").unwrap();
     let (fields, _) = detach.split_once("</details>").unwrap();
-    assert!(
-        fields.contains("<dt>detach_type</dt><dd>1</dd>") && fields.contains("sapi 1"),
-        "{fields}"
-    );
+    assert!(fields.contains("<dt>detach_type</dt><dd>1</dd>") && fields.contains("sapi 1"), "{fields}");
 }
 
 #[test]
@@ -248,11 +222,7 @@ fn a_comparison_tells_a_regression_from_a_bench_fault() {
         (&[Pass, Pass], &[Pass], Change::Dropped),
         (&[Fail], &[Fail], Change::Unchanged),
     ] {
-        assert_eq!(
-            Comparison::new(&run(before), &run(after)).worst(),
-            change,
-            "{before:?} {after:?}"
-        );
+        assert_eq!(Comparison::new(&run(before), &run(after)).worst(), change, "{before:?} {after:?}");
     }
 }
 
@@ -260,16 +230,10 @@ fn a_comparison_tells_a_regression_from_a_bench_fault() {
 fn a_comparison_names_what_else_differs() {
     let (_folder, store) = store();
     let mut later = header(1);
-    (later.handset.firmware, later.pics[0].1, later.plan[0].source) =
-        ("1.1".into(), "no".into(), "abd".into());
+    (later.handset.firmware, later.pics[0].1, later.plan[0].source) = ("1.1".into(), "no".into(), "abd".into());
     let (before, after) = (record(&store, &header(1), &[Pass]), record(&store, &later, &[Pass]));
     let json = Comparison::new(&before, &after).to_json();
-    let items: Vec<_> = json["differences"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|difference| &difference["item"])
-        .collect();
+    let items: Vec<_> = json["differences"].as_array().unwrap().iter().map(|difference| &difference["item"]).collect();
     assert_eq!(items, ["firmware", "PICS TSPC_operation_mode_B", "44.2.1 pass 1"]);
 }
 
@@ -293,10 +257,7 @@ Firmware       1.0        2.0
     let history = terminal(|page| write_history(page, &runs));
     assert!(history.ends_with(expected), "{history}");
     let matrix = terminal(|page| matrix_of(&runs).write_by_handset(page));
-    assert!(
-        matrix.contains(&format!("{}  Example One  1.0       P*  P   simulated", example::IMEI)),
-        "{matrix}"
-    );
+    assert!(matrix.contains(&format!("{}  Example One  1.0       P*  P   simulated", example::IMEI)), "{matrix}");
 }
 
 #[test]
@@ -320,8 +281,7 @@ fail  step 3: the handset answered the page
     assert_eq!(ladder(&store, &run, &Ladder { everything: false, columns: Some(60) }), expected);
     let everything = ladder(&store, &run, &Ladder { everything: true, columns: None });
     assert!(
-        everything.contains("   -0.800        │        │  supply on")
-            && everything.contains("06 0d 00"),
+        everything.contains("   -0.800        │        │  supply on") && everything.contains("06 0d 00"),
         "{everything}"
     );
 }
@@ -346,10 +306,8 @@ fn a_browser_shows_and_prints_the_report_with_hostile_text_as_text() {
             "report.html",
         ]))
     };
-    let show = |run: &Run| {
-        std::fs::write(folder.path().join("report.html"), html::report(&store, run).unwrap())
-            .unwrap()
-    };
+    let show =
+        |run: &Run| std::fs::write(folder.path().join("report.html"), html::report(&store, run).unwrap()).unwrap();
 
     show(&hostile_run(&store));
     let document = chromium("--dump-dom");
@@ -370,13 +328,8 @@ fn a_browser_shows_and_prints_the_report_with_hostile_text_as_text() {
         let footer = [&run.id, "SIMULATED HANDSET", &format!("Page {number} of {}", pages.len())];
         assert!(footer.iter().all(|part| page.contains(part)), "{page}");
     }
-    for part in [
-        "decision rule",
-        "Approved by",
-        "relate only to the item",
-        "The cell is in mode II.",
-        "Step 3: failed",
-    ] {
+    for part in ["decision rule", "Approved by", "relate only to the item", "The cell is in mode II.", "Step 3: failed"]
+    {
         assert!(text.contains(part), "{part}");
     }
 }

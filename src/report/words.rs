@@ -7,14 +7,8 @@ use crate::outcome::{Judgement, PlannedPass, RunHeader, Verdict};
 use crate::record::{PassResult, Run};
 
 /// In the order in which a reader should see them.
-pub const WORST_FIRST: [Verdict; 6] = [
-    Verdict::Fail,
-    Verdict::Error,
-    Verdict::Inconclusive,
-    Verdict::NotRun,
-    Verdict::Pass,
-    Verdict::NotApplicable,
-];
+pub const WORST_FIRST: [Verdict; 6] =
+    [Verdict::Fail, Verdict::Error, Verdict::Inconclusive, Verdict::NotRun, Verdict::Pass, Verdict::NotApplicable];
 
 pub fn rank(verdict: Verdict) -> usize {
     WORST_FIRST.iter().take_while(|&&worse| worse != verdict).count()
@@ -58,12 +52,7 @@ pub fn caveat(header: &RunHeader) -> Option<String> {
 /// The reason, led by its step unless it names the step itself.
 pub fn reason(judgement: &Judgement) -> String {
     match &judgement.step {
-        Some(step)
-            if !judgement
-                .reason
-                .to_lowercase()
-                .contains(&format!("step {}", step.to_lowercase())) =>
-        {
+        Some(step) if !judgement.reason.to_lowercase().contains(&format!("step {}", step.to_lowercase())) => {
             format!("step {step}: {}", judgement.reason)
         }
         _ => judgement.reason.clone(),
@@ -72,8 +61,7 @@ pub fn reason(judgement: &Judgement) -> String {
 
 /// Whether the reason is more than a sentence made of what was expected and what was seen.
 pub fn reason_adds(judgement: &Judgement) -> bool {
-    let repeats =
-        |part: &Option<String>| part.as_ref().is_some_and(|part| judgement.reason.contains(part));
+    let repeats = |part: &Option<String>| part.as_ref().is_some_and(|part| judgement.reason.contains(part));
     !(repeats(&judgement.expected) && repeats(&judgement.seen))
 }
 
@@ -86,10 +74,7 @@ pub fn earlier_attempts(result: &PassResult) -> Option<String> {
 
 /// "1 fail, 17 pass"
 pub fn totals(run: &Run) -> String {
-    let counts = WORST_FIRST
-        .iter()
-        .map(|&verdict| (run.count(verdict), verdict))
-        .filter(|(count, _)| *count > 0);
+    let counts = WORST_FIRST.iter().map(|&verdict| (run.count(verdict), verdict)).filter(|(count, _)| *count > 0);
     let counts: Vec<_> = counts.map(|(count, verdict)| format!("{count} {verdict}")).collect();
     if counts.is_empty() { "nothing to run".into() } else { counts.join(", ") }
 }

@@ -22,9 +22,7 @@ pub fn damaged(files: Vec<Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
         let same_kind = |a: &u8, b: &u8| a.is_ascii_alphanumeric() && b.is_ascii_alphanumeric();
         let mut words = Vec::from_iter(file.chunk_by(same_kind));
         for (at, wants_number, new) in &edits {
-            let fits = |&index: &usize| {
-                !wants_number || words[index].first().is_some_and(u8::is_ascii_digit)
-            };
+            let fits = |&index: &usize| !wants_number || words[index].first().is_some_and(u8::is_ascii_digit);
             let places = Vec::from_iter((0..words.len()).filter(fits));
             if !places.is_empty() {
                 words[*at.get(&places)] = new;

@@ -44,11 +44,7 @@ impl fmt::Display for FileError {
 /// The candidate that `word` is a likely slip for. Case and punctuation do not count.
 pub fn nearest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
     let letters = |text: &str| -> String {
-        text.chars()
-            .filter(|c| c.is_alphanumeric())
-            .take(100)
-            .flat_map(char::to_lowercase)
-            .collect()
+        text.chars().filter(|c| c.is_alphanumeric()).take(100).flat_map(char::to_lowercase).collect()
     };
     let word = letters(word);
     let distance = |candidate: &str| {

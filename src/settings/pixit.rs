@@ -74,21 +74,16 @@ impl Pixit {
     pub fn read(table: Table<'_>) -> Result<Self, FileError> {
         table.allow(&[&SIM_KEYS[..], &NETWORK_KEYS].concat())?;
         let mut pixit = Self::default();
-        let time =
-            |value: Value<'_>| value.duration(Duration::from_secs(1)..=Duration::from_secs(1800));
+        let time = |value: Value<'_>| value.duration(Duration::from_secs(1)..=Duration::from_secs(1800));
         table.update("plmns", &mut pixit.plmns, |list| distinct(list, Value::parse))?;
-        table.update("lacs", &mut pixit.lacs, |list| {
-            distinct(list, |lac| lac.integer(1..=Lai::DELETED_LAC - 1))
-        })?;
+        table.update("lacs", &mut pixit.lacs, |list| distinct(list, |lac| lac.integer(1..=Lai::DELETED_LAC - 1)))?;
         table.update("racs", &mut pixit.racs, |list| distinct(list, |rac| rac.integer(0..=254)))?;
         table.update("ptmsis", &mut pixit.ptmsis, |list| distinct(list, ptmsi))?;
         table.update("signatures", &mut pixit.signatures, |list| distinct(list, signature))?;
         table.update("tmsis", &mut pixit.tmsis, |list| distinct(list, tmsi))?;
         table.update("response_time", &mut pixit.response_time, time)?;
         table.update("search_time", &mut pixit.search_time, time)?;
-        table.update("serving_level_dbm", &mut pixit.serving_level_dbm, |level| {
-            level.number(-100.0..=-25.0)
-        })?;
+        table.update("serving_level_dbm", &mut pixit.serving_level_dbm, |level| level.number(-100.0..=-25.0))?;
         table.update("mode_ii_for_iii", &mut pixit.mode_ii_for_iii, Value::flag)?;
         pixit.read_sim(table)?;
         Ok(pixit)
@@ -123,8 +118,7 @@ impl Pixit {
         fn list(values: &[impl Display]) -> String {
             Vec::from_iter(values.iter().map(ToString::to_string)).join(" ")
         }
-        let algorithm =
-            if matches!(self.credentials, Credentials::Xor { .. }) { "test" } else { "milenage" };
+        let algorithm = if matches!(self.credentials, Credentials::Xor { .. }) { "test" } else { "milenage" };
         let items = [
             ("imsi", self.imsi.to_string()),
             ("algorithm", algorithm.to_owned()),
@@ -151,13 +145,10 @@ fn credentials(table: Table<'_>) -> Result<Credentials, FileError> {
         hex::decode_to_slice(digits, &mut key).map_err(|_| value.must_be("32 hex digits"))?;
         Ok(key)
     };
-    let is_milenage =
-        table.optional("algorithm", |word| word.choice(&[("test", false), ("milenage", true)]))?;
+    let is_milenage = table.optional("algorithm", |word| word.choice(&[("test", false), ("milenage", true)]))?;
     match (is_milenage, table.get("k"), table.get("opc")) {
         (Some(true), ..) => Ok(Credentials::Milenage { k: key("k")?, opc: key("opc")? }),
-        (_, _, Some(opc)) => {
-            Err(opc.error("only Milenage has an OPc: add algorithm = \"milenage\""))
-        }
+        (_, _, Some(opc)) => Err(opc.error("only Milenage has an OPc: add algorithm = \"milenage\"")),
         (_, Some(_), None) => Ok(Credentials::Xor { k: key("k")? }),
         (_, None, None) => Ok(Pixit::default().credentials),
     }
@@ -196,9 +187,7 @@ fn tmsi(value: Value<'_>) -> Result<Tmsi, FileError> {
 
 fn signature(value: Value<'_>) -> Result<Signature, FileError> {
     match value.parse()? {
-        Signature([0xff, 0xff, 0xff]) => {
-            Err(value.must_be("other than ffffff, which a SIM takes for no signature"))
-        }
+        Signature([0xff, 0xff, 0xff]) => Err(value.must_be("other than ffffff, which a SIM takes for no signature")),
         signature => Ok(signature),
     }
 }
@@ -216,26 +205,16 @@ mod tests {
     fn stated_items_replace_the_defaults() {
         let items = read("racs = [7, 8, 0x10]\nsearch_time = '2 min'").unwrap().items();
         let item = |name: &str| items.iter().find(|item| item.0 == name).unwrap().1.as_str();
-        assert_eq!(
-            [item("racs"), item("search_time"), item("plmns")],
-            ["7 8 16", "120 s", "001/01 002/01"]
-        );
+        assert_eq!([item("racs"), item("search_time"), item("plmns")], ["7 8 16", "120 s", "001/01 002/01"]);
     }
 
     #[test]
     fn keys_are_read_and_never_shown() {
-        let text = format!(
-            "algorithm = 'Milenage'\nk = '{}'\nopc = '{}'",
-            "5a".repeat(16),
-            "6b".repeat(16)
-        );
+        let text = format!("algorithm = 'Milenage'\nk = '{}'\nopc = '{}'", "5a".repeat(16), "6b".repeat(16));
         let pixit = read(&text).unwrap();
         assert_eq!(pixit.credentials, Credentials::Milenage { k: [0x5a; 16], opc: [0x6b; 16] });
         let shown = format!("{:?} {pixit:?}", pixit.items());
-        assert!(
-            shown.contains("milenage") && !shown.contains("5a5a") && !shown.contains("90, 90"),
-            "{shown}"
-        );
+        assert!(shown.contains("milenage") && !shown.contains("5a5a") && !shown.contains("90, 90"), "{shown}");
     }
 
     #[test]

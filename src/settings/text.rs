@@ -36,29 +36,19 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, FileError> {
     let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
     let problem = match read {
         Ok(size) if size as u64 <= limit => return Ok(bytes),
-        Ok(_) => format!(
-            "it is larger than the limit of {SIZE_LIMIT_MIB} MiB: check that it is the right file"
-        ),
+        Ok(_) => format!("it is larger than the limit of {SIZE_LIMIT_MIB} MiB: check that it is the right file"),
         Err(_) if path.is_dir() => "it is a folder: name a file".to_owned(),
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            "there is no such file: check the path".to_owned()
-        }
+        Err(error) if error.kind() == ErrorKind::NotFound => "there is no such file: check the path".to_owned(),
         Err(error) => format!("it cannot be read: {error}"),
     };
     Err(FileError::new(path, problem))
 }
 
 pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<String, FileError> {
-    let (encoding, mark_length) =
-        Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let text = encoding
         .decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])
-        .ok_or_else(|| {
-            FileError::new(
-                path,
-                format!("it is not valid {}: save it again as UTF-8", encoding.name()),
-            )
-        })?;
+        .ok_or_else(|| FileError::new(path, format!("it is not valid {}: save it again as UTF-8", encoding.name())))?;
     // Some DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if text.contains(|c| matches!(c, '\0'..='\u{6}')) {
@@ -72,9 +62,8 @@ pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<String, FileError> {
 
 /// Our files are mostly ASCII, so in UTF-16 most of every other byte is zero.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    let mostly_zero = |offset| {
-        bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len()
-    };
+    let mostly_zero =
+        |offset| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len();
     match (mostly_zero(0), mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
@@ -89,9 +78,7 @@ mod tests {
 
     #[test]
     fn every_common_encoding_gives_the_same_text() {
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
-            Vec::from_iter(text.encode_utf16().flat_map(order))
-        };
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| Vec::from_iter(text.encode_utf16().flat_map(order));
         for bytes in [
             b"Pr\xc3\xbcfling\nB\n".to_vec(),
             b"\xef\xbb\xbfPr\xc3\xbcfling\r\nB\r\n".to_vec(),

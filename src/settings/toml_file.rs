@@ -43,8 +43,7 @@ impl<'a> TomlFile<'a> {
         let line_ends = Vec::from_iter(text.match_indices('\n').map(|(offset, _)| offset));
         // The parser's own rendering quotes the line, which may hold a key or a PIN.
         let root = DeTable::parse(text).map_err(|error| {
-            let (cause, line) =
-                (error.message(), error.span().map(|span| line_at(&line_ends, span.start)));
+            let (cause, line) = (error.message(), error.span().map(|span| line_at(&line_ends, span.start)));
             let written = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
             let remedy = match cause {
                 _ if written.contains(LOOK_ALIKES) => {
@@ -54,10 +53,7 @@ impl<'a> TomlFile<'a> {
                 _ if cause.contains("duplicate") => ": keep one of the two",
                 _ => "",
             };
-            FileError {
-                line,
-                ..FileError::new(path, format!("this is not valid TOML: {cause}{remedy}"))
-            }
+            FileError { line, ..FileError::new(path, format!("this is not valid TOML: {cause}{remedy}")) }
         })?;
         Ok(Self { path, text, line_ends, root: root.into_inner() })
     }
@@ -91,10 +87,9 @@ impl<'a> Table<'a> {
     /// Refuses any key but these.
     pub fn allow(self, keys: &[&str]) -> Result<(), FileError> {
         match self.values().into_iter().find(|value| !keys.contains(&value.key)) {
-            Some(Value { key, .. }) => Err(self.error_at(
-                key,
-                format!("{} has no key `{key}`: {}", self.name(), did_you_mean(key, keys)),
-            )),
+            Some(Value { key, .. }) => {
+                Err(self.error_at(key, format!("{} has no key `{key}`: {}", self.name(), did_you_mean(key, keys))))
+            }
             None => Ok(()),
         }
     }
@@ -106,12 +101,8 @@ impl<'a> Table<'a> {
 
     /// `example` is a value to show if the key is missing.
     pub fn required(self, key: &str, example: &str) -> Result<Value<'a>, FileError> {
-        self.get(key).ok_or_else(|| {
-            self.error(format!(
-                "{} lacks `{key}`: add a line such as {key} = {example}",
-                self.name()
-            ))
-        })
+        self.get(key)
+            .ok_or_else(|| self.error(format!("{} lacks `{key}`: add a line such as {key} = {example}", self.name())))
     }
 
     pub fn optional<T>(
@@ -203,18 +194,14 @@ impl<'a> Value<'a> {
         self.whole_number()
             .and_then(|number| T::try_from(number).ok())
             .filter(|number| range.contains(number))
-            .ok_or_else(|| {
-                self.must_be(format!("a whole number from {} to {}", range.start(), range.end()))
-            })
+            .ok_or_else(|| self.must_be(format!("a whole number from {} to {}", range.start(), range.end())))
     }
 
     pub fn number(self, range: RangeInclusive<f64>) -> Result<f64, FileError> {
         let fraction = || self.value.get_ref().as_float()?.as_str().parse().ok();
         (self.whole_number().map(|number| number as f64).or_else(fraction))
             .filter(|number| range.contains(number))
-            .ok_or_else(|| {
-                self.must_be(format!("a number from {} to {}", range.start(), range.end()))
-            })
+            .ok_or_else(|| self.must_be(format!("a number from {} to {}", range.start(), range.end())))
     }
 
     fn whole_number(self) -> Option<i64> {
@@ -223,13 +210,10 @@ impl<'a> Value<'a> {
     }
 
     pub fn duration(self, range: RangeInclusive<Duration>) -> Result<Duration, FileError> {
-        let [shortest, longest] =
-            [range.start(), range.end()].map(|&end| humantime::format_duration(end));
+        let [shortest, longest] = [range.start(), range.end()].map(|&end| humantime::format_duration(end));
         (self.text().ok().and_then(|text| humantime::parse_duration(text).ok()))
             .filter(|span| range.contains(span))
-            .ok_or_else(|| {
-                self.must_be(format!("a time with its unit, from \"{shortest}\" to \"{longest}\""))
-            })
+            .ok_or_else(|| self.must_be(format!("a time with its unit, from \"{shortest}\" to \"{longest}\"")))
     }
 
     /// What the word stands for in `choices`. Case does not matter.
@@ -253,16 +237,13 @@ impl<'a> Value<'a> {
     /// The elements of a list. Any other value is a list of one.
     pub fn list(self) -> Vec<Self> {
         match self.value.get_ref() {
-            DeValue::Array(elements) => {
-                elements.iter().map(|value| Self { value, ..self }).collect()
-            }
+            DeValue::Array(elements) => elements.iter().map(|value| Self { value, ..self }).collect(),
             _ => vec![self],
         }
     }
 
     pub fn table(self) -> Result<Table<'a>, FileError> {
-        let entries =
-            self.value.get_ref().as_table().ok_or_else(|| self.must_be("one table of keys"))?;
+        let entries = self.value.get_ref().as_table().ok_or_else(|| self.must_be("one table of keys"))?;
         Ok(Table { file: self.file, heading: Some((self.key, self.span().start)), entries })
     }
 }

@@ -8,14 +8,10 @@ use crate::bench::{Damage, LabDevice};
 use crate::procedure::{Act, UserAction};
 
 /// Between them they have every kind of row.
-const PROCEDURES: [&str; 6] =
-    ["44.2.1.1.5.3.1", "44.2.2.1.8", "44.2.2.1.9", "44.2.2.2.4", "44.2.3.3.4", "12.3.1.7"];
+const PROCEDURES: [&str; 6] = ["44.2.1.1.5.3.1", "44.2.2.1.8", "44.2.2.1.9", "44.2.2.2.4", "44.2.3.3.4", "12.3.1.7"];
 
 fn assert_blames_the_bench(judgement: &Judgement, cause: &str, context: &str) {
-    assert!(
-        matches!(judgement.verdict, Verdict::Error | Verdict::Inconclusive),
-        "{context}: {judgement:?}"
-    );
+    assert!(matches!(judgement.verdict, Verdict::Error | Verdict::Inconclusive), "{context}: {judgement:?}");
     assert!(judgement.reason.contains(cause), "{context}: {judgement:?}");
 }
 
@@ -27,18 +23,12 @@ fn cut_at_each_step(device: LabDevice, cause: &str) {
     for id in PROCEDURES {
         let planned = first_pass(&spec, id);
         let baseline = Played::baseline(&spec, &planned);
-        let mut starts =
-            Vec::from_iter(baseline.row_starts().zip(planned.script.steps_for(pics_of(&spec))));
+        let mut starts = Vec::from_iter(baseline.row_starts().zip(planned.script.steps_for(pics_of(&spec))));
         if device == LabDevice::Handset {
             // Once the handset has been told to switch off for good, the pass has no more use for its port.
-            let switches_off = |step: &crate::procedure::Step| {
-                step.act == Act::Handset(vec![UserAction::SwitchOff])
-            };
+            let switches_off = |step: &crate::procedure::Step| step.act == Act::Handset(vec![UserAction::SwitchOff]);
             starts.truncate(
-                starts
-                    .iter()
-                    .rposition(|(_, step)| switches_off(step))
-                    .map_or(starts.len(), |last| last + 1),
+                starts.iter().rposition(|(_, step)| switches_off(step)).map_or(starts.len(), |last| last + 1),
             );
         }
         starts.dedup_by_key(|((_, at), _)| *at);
@@ -84,18 +74,12 @@ fn a_lost_attenuator() {
 }
 
 /// Each pass of the catalog with each of its rows that `pick` takes, and when that row began in an undisturbed pass.
-fn each_row(
-    spec: &BenchSpec,
-    pick: impl Fn(&Act) -> bool,
-    test: impl Fn(&Planned, &str, Duration),
-) -> usize {
+fn each_row(spec: &BenchSpec, pick: impl Fn(&Act) -> bool, test: impl Fn(&Planned, &str, Duration)) -> usize {
     let mut count = 0;
     for planned in plan(spec, &catalog::all()) {
         let baseline = Played::baseline(spec, &planned);
-        for ((step, at), _) in baseline
-            .row_starts()
-            .zip(planned.script.steps_for(pics_of(spec)))
-            .filter(|(_, row)| pick(&row.act))
+        for ((step, at), _) in
+            baseline.row_starts().zip(planned.script.steps_for(pics_of(spec))).filter(|(_, row)| pick(&row.act))
         {
             test(&planned, step, at);
             count += 1;
@@ -143,11 +127,7 @@ fn a_lost_page_proves_nothing() {
                 }));
                 trial.play(planned).await
             });
-            assert_blames_the_bench(
-                &played.judgement,
-                "page was not seen",
-                &planned.pass.procedure,
-            );
+            assert_blames_the_bench(&played.judgement, "page was not seen", &planned.pass.procedure);
             assert_eq!(played.judgement.step.as_deref(), Some(step));
         },
     );
@@ -172,14 +152,10 @@ fn a_reject_that_the_ss_could_not_deliver_neither_fails_nor_passes() {
     let spec = bench_without(&[]);
     let planned = first_pass(&spec, "44.2.1.1.5.3.2");
     let sent = Played::baseline(&spec, &planned).start_of("4");
-    let report = Meddling::injecting(
-        sent + Duration::from_secs(8),
-        Event::Undelivered { cell: gmmbench_api::CellId(1) },
-    );
+    let report =
+        Meddling::injecting(sent + Duration::from_secs(8), Event::Undelivered { cell: gmmbench_api::CellId(1) });
     // The handset repeats its request if the reject was lost, and keeps silent if only the acknowledgement was.
-    let lost = Meddling::swallowing(move |at, command| {
-        at >= sent && matches!(command, Command::SendLlc { .. })
-    });
+    let lost = Meddling::swallowing(move |at, command| at >= sent && matches!(command, Command::SendLlc { .. }));
     for meddling in [Meddling { inject: report.inject.clone(), ..lost }, report] {
         let played = on_bench(&spec, async |trial| {
             trial.meddle(meddling);

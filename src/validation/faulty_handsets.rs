@@ -20,17 +20,14 @@ fn every_procedure_catches_some_fault() {
 /// `procedures` picks what runs, given the one that must catch the fault.
 fn each_fault_is_caught(procedures: impl Fn(&str) -> Vec<Procedure>) {
     for &(fault, id, step) in CATCHES {
-        let spec =
-            virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() });
+        let spec = virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() });
         let failures = on_bench(&spec, async |trial| {
             let mut failures = Vec::new();
             for planned in plan(&spec, &procedures(id)) {
                 let judgement = trial.play(&planned).await.judgement;
                 assert_ne!(judgement.verdict, Verdict::Error, "{fault}: {judgement:?}");
-                failures.extend(
-                    (planned.pass.procedure == id && judgement.verdict == Verdict::Fail)
-                        .then_some(judgement),
-                );
+                failures
+                    .extend((planned.pass.procedure == id && judgement.verdict == Verdict::Fail).then_some(judgement));
             }
             failures
         });

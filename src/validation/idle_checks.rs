@@ -21,17 +21,12 @@ const BRANCHES: [&[PicsFlag]; 4] = [
 fn is_excused(spoil: &Spoil, played: &Played) -> bool {
     let remarked = |words| {
         let prefix = format!("Step {}:", spoil.step);
-        played
-            .judgement
-            .remarks
-            .iter()
-            .any(|remark| remark.starts_with(&prefix) && remark.contains(words))
+        played.judgement.remarks.iter().any(|remark| remark.starts_with(&prefix) && remark.contains(words))
     };
     let waived = played.trace.iter().any(|entry| {
         matches!(&entry.event, TraceEvent::StepEnded { step, outcome: StepOutcome::Waived, .. } if *step == spoil.step)
     });
-    (spoil.what.starts_with("old area") && remarked("was not compared"))
-        || (waived && remarked("waived"))
+    (spoil.what.starts_with("old area") && remarked("was not compared")) || (waived && remarked("waived"))
 }
 
 fn spoil_each_check(lacking: &[PicsFlag]) {
@@ -47,13 +42,10 @@ fn spoil_each_check(lacking: &[PicsFlag]) {
                 trial.meddle(spoil.meddling.clone());
                 trial.play(&planned).await
             });
-            let (place, judgement) =
-                (format!("{} step {}", planned.pass.procedure, spoil.step), &played.judgement);
+            let (place, judgement) = (format!("{} step {}", planned.pass.procedure, spoil.step), &played.judgement);
             let caught = match judgement.verdict {
                 Verdict::Fail if spoil.must_fail => judgement.step.as_ref() == Some(&spoil.step),
-                Verdict::Fail | Verdict::Inconclusive => {
-                    !spoil.must_fail && judgement.step.is_some()
-                }
+                Verdict::Fail | Verdict::Inconclusive => !spoil.must_fail && judgement.step.is_some(),
                 _ => false,
             };
             spoilt += 1;
@@ -99,16 +91,12 @@ fn every_row_that_judges_is_spoilt_in_some_branch() {
             .iter()
             .filter(|planned| pics_of(&spec).has(PicsFlag::of_mode(planned.pass.mode)))
         {
-            let spoils =
-                spoils_of(&planned.script, pics_of(&spec), &Played::baseline(&spec, planned));
-            spoilt.extend(spoils.into_iter().map(|spoil| {
-                (
-                    planned.pass.procedure.clone(),
-                    planned.pass.number,
-                    planned.script.mode,
-                    spoil.step,
-                )
-            }));
+            let spoils = spoils_of(&planned.script, pics_of(&spec), &Played::baseline(&spec, planned));
+            spoilt.extend(
+                spoils.into_iter().map(|spoil| {
+                    (planned.pass.procedure.clone(), planned.pass.number, planned.script.mode, spoil.step)
+                }),
+            );
         }
     }
     for procedure in catalog::all() {
@@ -116,9 +104,7 @@ fn every_row_that_judges_is_spoilt_in_some_branch() {
             .zip(&procedure.passes)
             .flat_map(|(number, pass)| pass.scripts.iter().map(move |script| (number, script)))
         {
-            for step in
-                script.steps.iter().filter(|step| step.can_apply() && Act::judges(&step.act))
-            {
+            for step in script.steps.iter().filter(|step| step.can_apply() && Act::judges(&step.act)) {
                 let row = (procedure.id.clone(), number, script.mode, step.number.clone());
                 assert!(spoilt.contains(&row), "{row:?} is in no branch: add one to BRANCHES");
             }

@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::{
-    BenchError, Capabilities, Clock, Command, Event, Events, SystemSimulator, TimedEvent,
-    event_channel,
+    BenchError, Capabilities, Clock, Command, Event, Events, SystemSimulator, TimedEvent, event_channel,
 };
 use gmmbench_wire::llc::{Frame, SAPI_GMM};
 use gmmbench_wire::{Direction, Message};
@@ -28,18 +27,12 @@ pub struct Meddling {
 
 impl Default for Meddling {
     fn default() -> Self {
-        Self {
-            rewrite: Arc::new(|timed| Some(timed.event)),
-            inject: Vec::new(),
-            swallow: Arc::new(|_, _| false),
-        }
+        Self { rewrite: Arc::new(|timed| Some(timed.event)), inject: Vec::new(), swallow: Arc::new(|_, _| false) }
     }
 }
 
 impl Meddling {
-    pub fn rewriting(
-        rewrite: impl Fn(TimedEvent) -> Option<Event> + Send + Sync + 'static,
-    ) -> Self {
+    pub fn rewriting(rewrite: impl Fn(TimedEvent) -> Option<Event> + Send + Sync + 'static) -> Self {
         Self { rewrite: Arc::new(rewrite), ..Self::default() }
     }
 
@@ -47,20 +40,14 @@ impl Meddling {
         Self { inject: vec![(at, event)], ..Self::default() }
     }
 
-    pub fn swallowing(
-        swallow: impl Fn(Duration, &Command) -> bool + Send + Sync + 'static,
-    ) -> Self {
+    pub fn swallowing(swallow: impl Fn(Duration, &Command) -> bool + Send + Sync + 'static) -> Self {
         Self { swallow: Arc::new(swallow), ..Self::default() }
     }
 }
 
 impl Trial {
     pub(super) fn meddle(&mut self, meddling: Meddling) {
-        self.stage.ss = Arc::new(Meddler {
-            real: self.bench.ss.clone(),
-            clock: self.bench.tracer.clock(),
-            meddling,
-        });
+        self.stage.ss = Arc::new(Meddler { real: self.bench.ss.clone(), clock: self.bench.tracer.clock(), meddling });
     }
 }
 
@@ -103,11 +90,7 @@ impl SystemSimulator for Meddler {
     }
 
     async fn execute(&self, command: Command) -> Result<(), BenchError> {
-        if (self.meddling.swallow)(self.clock.now(), &command) {
-            Ok(())
-        } else {
-            self.real.execute(command).await
-        }
+        if (self.meddling.swallow)(self.clock.now(), &command) { Ok(()) } else { self.real.execute(command).await }
     }
 
     async fn check(&self) -> Result<(), BenchError> {
@@ -119,9 +102,7 @@ impl SystemSimulator for Meddler {
 pub fn message_in(event: &Event) -> Option<Message> {
     let octets = match event {
         Event::Message { message, .. } => message.clone(),
-        Event::Llc { frame, .. } => {
-            Frame::decode(Direction::Uplink, frame).ok()?.signalling()?.to_vec()
-        }
+        Event::Llc { frame, .. } => Frame::decode(Direction::Uplink, frame).ok()?.signalling()?.to_vec(),
         _ => return None,
     };
     Message::decode(Direction::Uplink, &octets).ok()

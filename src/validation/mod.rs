@@ -73,17 +73,11 @@ impl Trial {
         let entries = Vec::from_iter(std::iter::from_fn(|| self.bench.trace.try_recv().ok()));
         let starts = |entry: &TraceEntry, phase| entry.event == TraceEvent::Phase { phase };
         let from_steps = entries.into_iter().skip_while(|entry| !starts(entry, Phase::Steps));
-        Played {
-            judgement,
-            trace: from_steps.take_while(|entry| !starts(entry, Phase::Postamble)).collect(),
-        }
+        Played { judgement, trace: from_steps.take_while(|entry| !starts(entry, Phase::Postamble)).collect() }
     }
 
     /// Plays `passes` in turn, and describes each that neither passed nor was excluded by the PICS.
-    async fn complaints<'a>(
-        &mut self,
-        passes: impl IntoIterator<Item = &'a Planned>,
-    ) -> Vec<String> {
+    async fn complaints<'a>(&mut self, passes: impl IntoIterator<Item = &'a Planned>) -> Vec<String> {
         let mut complaints = Vec::new();
         for planned in passes {
             let Judgement { verdict, step, reason, .. } = self.play(planned).await.judgement;
@@ -102,13 +96,7 @@ impl Played {
     /// An undisturbed pass, which must pass.
     fn baseline(spec: &BenchSpec, planned: &Planned) -> Self {
         let played = on_bench(spec, async |trial| trial.play(planned).await);
-        assert_eq!(
-            played.judgement.verdict,
-            Verdict::Pass,
-            "{}: {:?}",
-            planned.pass.procedure,
-            played.judgement
-        );
+        assert_eq!(played.judgement.verdict, Verdict::Pass, "{}: {:?}", planned.pass.procedure, played.judgement);
         played
     }
 

@@ -36,11 +36,7 @@ fn edited(id: &str, from: &str, to: &str) -> String {
 #[track_caller]
 fn assert_ends(played: &Played, verdict: Verdict, step: &str, words: &str) {
     let judgement = &played.judgement;
-    assert_eq!(
-        (judgement.verdict, judgement.step.as_deref()),
-        (verdict, Some(step)),
-        "{judgement:?}"
-    );
+    assert_eq!((judgement.verdict, judgement.step.as_deref()), (verdict, Some(step)), "{judgement:?}");
     assert!(judgement.reason.contains(words), "{judgement:?}");
 }
 
@@ -60,12 +56,8 @@ fn a_stranger_gets_no_service_and_leaves_no_identity() {
         Meddling::injecting(baseline.start_of("5") + SECOND, attach_from(stranger, Tlli::random(1)))
     });
     assert_ends(&played, Verdict::Inconclusive, "5", "shielding");
-    let Some(TraceEvent::Air { octets, .. }) = played
-        .trace
-        .iter()
-        .rev()
-        .map(|entry| &entry.event)
-        .find(|event| matches!(event, TraceEvent::Air { .. }))
+    let Some(TraceEvent::Air { octets, .. }) =
+        played.trace.iter().rev().map(|entry| &entry.event).find(|event| matches!(event, TraceEvent::Air { .. }))
     else {
         panic!("nothing was traced");
     };
@@ -113,9 +105,7 @@ fn a_lost_accept_is_sent_again() {
     let played = meddled(&bench_without(&[]), "44.2.10", |baseline| {
         let (from, lost) = (baseline.start_of("3"), AtomicBool::new(false));
         Meddling::swallowing(move |at, command| {
-            at >= from
-                && matches!(command, Command::SendLlc { .. })
-                && !lost.swap(true, Ordering::Relaxed)
+            at >= from && matches!(command, Command::SendLlc { .. }) && !lost.swap(true, Ordering::Relaxed)
         })
     });
     assert_eq!(played.judgement.verdict, Verdict::Pass, "{:?}", played.judgement);
@@ -132,18 +122,12 @@ fn a_detach_may_be_repeated_until_the_handset_moves() {
         "{:?}",
         played.judgement
     );
-    assert_ends(
-        &own_procedure(&bench_without(&[]), &slow("wait: 80 s")),
-        Verdict::Inconclusive,
-        "13",
-        "gave up",
-    );
+    assert_ends(&own_procedure(&bench_without(&[]), &slow("wait: 80 s")), Verdict::Inconclusive, "13", "gave up");
 }
 
 #[test]
 fn the_maximum_duration_is_inconclusive() {
-    let played =
-        own_procedure(&bench_without(&[]), &edited("44.2.2.1.8", "limit: 5 min", "limit: 20 s"));
+    let played = own_procedure(&bench_without(&[]), &edited("44.2.2.1.8", "limit: 5 min", "limit: 20 s"));
     assert_ends(&played, Verdict::Inconclusive, "7", "maximum duration of 20 s");
     assert_eq!(played.judgement.seconds, 20.0);
 }
@@ -154,23 +138,13 @@ fn coverage_that_is_not_lost_is_the_benchs_fault() {
         let update = forbidden_event(Forbidden::UpdateRequest, CellId(1), Rat::Gsm);
         Meddling::injecting(baseline.start_of("6") + 60 * SECOND, update)
     };
-    assert_ends(
-        &meddled(&bench_without(&[]), "44.2.3.3.4", leaky),
-        Verdict::Inconclusive,
-        "6",
-        "shielding",
-    );
+    assert_ends(&meddled(&bench_without(&[]), "44.2.3.3.4", leaky), Verdict::Inconclusive, "6", "shielding");
 }
 
 #[test]
 fn a_silence_from_a_cell_that_is_out_of_reach_is_no_pass() {
     let source = edited("44.2.2.1.9", "page: P-TMSI-1", "set: { A: out of reach }");
-    assert_ends(
-        &own_procedure(&bench_without(&[]), &source),
-        Verdict::Inconclusive,
-        "11",
-        "too weak",
-    );
+    assert_ends(&own_procedure(&bench_without(&[]), &source), Verdict::Inconclusive, "11", "too weak");
 }
 
 #[test]
@@ -179,10 +153,9 @@ fn an_early_release_need_not_have_kept_its_signature() {
     spec.handsets_mut()[0].pics.release = Release::R99;
     let unsigned = Meddling::rewriting(|timed| {
         Some(match message_in(&timed.event) {
-            Some(Message::AttachRequest(request)) => carrying(
-                timed.event,
-                Message::from(AttachRequest { ptmsi_signature: None, ..request }).encode(),
-            ),
+            Some(Message::AttachRequest(request)) => {
+                carrying(timed.event, Message::from(AttachRequest { ptmsi_signature: None, ..request }).encode())
+            }
             _ => timed.event,
         })
     });

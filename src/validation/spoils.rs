@@ -41,12 +41,9 @@ const MOMENT: Duration = Duration::from_millis(50);
 pub fn spoils_of(script: &Script, pics: &gmmbench_api::Pics, baseline: &Played) -> Vec<Spoil> {
     let starts = Vec::from_iter(baseline.row_starts().map(|(_, at)| at));
     let ends = starts.iter().skip(1).copied().chain(baseline.trace.last().map(|entry| entry.at));
-    let cell_of = |step: &Step| {
-        CellId(1 + script.cells.iter().position(|cell| cell.name == step.cell).unwrap() as u16)
-    };
+    let cell_of = |step: &Step| CellId(1 + script.cells.iter().position(|cell| cell.name == step.cell).unwrap() as u16);
     let rows = script.steps_for(pics).zip(&starts).zip(ends);
-    let rows =
-        rows.map(|((step, &started), ended)| Row { step, cell: cell_of(step), started, ended });
+    let rows = rows.map(|((step, &started), ended)| Row { step, cell: cell_of(step), started, ended });
     let was_skipped = |row: &Row| {
         let expected = row.step.act.to_string();
         baseline.trace.iter().any(|entry| {
@@ -67,20 +64,12 @@ impl Row<'_> {
                 let fields = checks.iter().flat_map(|check| self.field_spoils(check, &seen));
                 self.presence_spoils(&seen, elsewhere).into_iter().chain(fields).collect()
             }
-            Act::Expect {
-                what: what @ (Expected::CellUpdate(_) | Expected::PacketPageResponse),
-                ..
-            } => {
+            Act::Expect { what: what @ (Expected::CellUpdate(_) | Expected::PacketPageResponse), .. } => {
                 let seen = self.last_uplink(baseline, "LLC ");
-                let other = if *what == Expected::CellUpdate(FrameKind::Null) {
-                    ui_frame(Vec::new())
-                } else {
-                    null_frame()
-                };
+                let other =
+                    if *what == Expected::CellUpdate(FrameKind::Null) { ui_frame(Vec::new()) } else { null_frame() };
                 let swap = seen.replaced(move |event| match event {
-                    Event::Llc { cell, tlli, .. } => {
-                        Event::Llc { cell, tlli, frame: other.clone() }
-                    }
+                    Event::Llc { cell, tlli, .. } => Event::Llc { cell, tlli, frame: other.clone() },
                     event => event,
                 });
                 let mut spoils = self.presence_spoils(&seen, elsewhere);
@@ -91,10 +80,8 @@ impl Row<'_> {
                 vec![self.spoil("lost", lose_rrc_step(*step, self.started, baseline), false)]
             }
             Act::LocationUpdate(tmsi) => {
-                let mut spoils = self.presence_spoils(
-                    &self.last_uplink(baseline, "LOCATION UPDATING REQUEST"),
-                    elsewhere,
-                );
+                let mut spoils =
+                    self.presence_spoils(&self.last_uplink(baseline, "LOCATION UPDATING REQUEST"), elsewhere);
                 if tmsi.is_some() {
                     let complete = self.last_uplink(baseline, "TMSI REALLOCATION COMPLETE");
                     spoils.push(self.spoil("no TMSI REALLOCATION COMPLETE", complete.lost(), true));
@@ -104,10 +91,9 @@ impl Row<'_> {
             Act::Silence { window, forbid } => {
                 self.intrusions(*window, forbidden_event(*forbid, self.cell, script.rat))
             }
-            Act::Wait { span, .. } => self.intrusions(
-                *span,
-                forbidden_event(Forbidden::UpdateRequest, self.cell, script.rat),
-            ),
+            Act::Wait { span, .. } => {
+                self.intrusions(*span, forbidden_event(Forbidden::UpdateRequest, self.cell, script.rat))
+            }
             Act::MeasurePeriodicTimer => self.timing_spoils(script, baseline),
             _ => Vec::new(),
         }
@@ -119,9 +105,7 @@ impl Row<'_> {
 
     fn last_uplink(&self, baseline: &Played, prefix: &str) -> Seen {
         let uplinks = baseline.trace.iter().filter_map(|entry| match &entry.event {
-            TraceEvent::Air { direction: Direction::Uplink, name, .. }
-                if name.starts_with(prefix) =>
-            {
+            TraceEvent::Air { direction: Direction::Uplink, name, .. } if name.starts_with(prefix) => {
                 Some(Seen { name: name.clone(), at: entry.at })
             }
             _ => None,
@@ -156,39 +140,30 @@ impl Row<'_> {
 
     /// At the start, the middle and the end of the window, which closes the row.
     fn intrusions(&self, window: Duration, event: Event) -> Vec<Spoil> {
-        let times = [
-            ("start", self.started + MOMENT),
-            ("middle", self.ended - window / 2),
-            ("end", self.ended - 4 * MOMENT),
-        ];
+        let times =
+            [("start", self.started + MOMENT), ("middle", self.ended - window / 2), ("end", self.ended - 4 * MOMENT)];
         times
             .map(|(place, at)| {
-                self.spoil(
-                    format!("broken at its {place}"),
-                    Meddling::injecting(at, event.clone()),
-                    false,
-                )
+                self.spoil(format!("broken at its {place}"), Meddling::injecting(at, event.clone()), false)
             })
             .into()
     }
 
     fn timing_spoils(&self, script: &Script, baseline: &Played) -> Vec<Spoil> {
         let update = self.last_uplink(baseline, "ROUTING AREA UPDATE REQUEST");
-        let last_frame =
-            baseline.trace.iter().rev().filter(|entry| entry.at < update.at).find(|entry| {
-                matches!(entry.event, TraceEvent::Air { direction: Direction::Uplink, .. })
-            });
+        let last_frame = baseline
+            .trace
+            .iter()
+            .rev()
+            .filter(|entry| entry.at < update.at)
+            .find(|entry| matches!(entry.event, TraceEvent::Air { direction: Direction::Uplink, .. }));
         let (since, octets) = (last_frame.unwrap().at, octets_at(baseline, update.at));
-        let event =
-            carrying(forbidden_event(Forbidden::UpdateRequest, self.cell, script.rat), octets);
+        let event = carrying(forbidden_event(Forbidden::UpdateRequest, self.cell, script.rat), octets);
         let at_factor = |factor: f64| {
             // The handset's own update and its access attempts are hidden behind the one that is put in their place.
-            let hidden =
-                Meddling::rewriting(move |timed| (timed.at <= since).then_some(timed.event));
-            let meddling = Meddling {
-                inject: vec![(since + (update.at - since).mul_f64(factor), event.clone())],
-                ..hidden
-            };
+            let hidden = Meddling::rewriting(move |timed| (timed.at <= since).then_some(timed.event));
+            let meddling =
+                Meddling { inject: vec![(since + (update.at - since).mul_f64(factor), event.clone())], ..hidden };
             self.spoil(format!("at {factor} times its time"), meddling, true)
         };
         [0.895, 1.105].map(at_factor).into()
@@ -206,9 +181,7 @@ impl Seen {
     /// Its repeats are lost with it.
     fn lost(&self) -> Meddling {
         let seen = self.clone();
-        Meddling::rewriting(move |TimedEvent { at, event }| {
-            (at < seen.at || !seen.is(&event)).then_some(event)
-        })
+        Meddling::rewriting(move |TimedEvent { at, event }| (at < seen.at || !seen.is(&event)).then_some(event))
     }
 
     fn replaced(&self, replace: impl Fn(Event) -> Event + Send + Sync + 'static) -> Meddling {
@@ -221,16 +194,11 @@ impl Seen {
 
 fn octets_at(baseline: &Played, at: Duration) -> Vec<u8> {
     let octets = baseline.trace.iter().find_map(|entry| match &entry.event {
-        TraceEvent::Air { direction: Direction::Uplink, octets, .. } if entry.at == at => {
-            Some(octets)
-        }
+        TraceEvent::Air { direction: Direction::Uplink, octets, .. } if entry.at == at => Some(octets),
         _ => None,
     });
     let frame = Frame::decode(Direction::Uplink, octets.unwrap());
-    frame
-        .ok()
-        .and_then(|frame| Some(frame.signalling()?.to_vec()))
-        .unwrap_or_else(|| octets.unwrap().clone())
+    frame.ok().and_then(|frame| Some(frame.signalling()?.to_vec())).unwrap_or_else(|| octets.unwrap().clone())
 }
 
 fn null_frame() -> Vec<u8> {
@@ -262,11 +230,8 @@ pub fn forbidden_event(forbid: Forbidden, cell: CellId, rat: Rat) -> Event {
     let pixit = Pixit::default();
     let (identity, ptmsi) = (MobileIdentity::Imsi(pixit.imsi), pixit.ptmsis[0]);
     let on_llc = |frame| Event::Llc { cell, tlli: Tlli::local(ptmsi), frame };
-    let on_connection = |message: Message| Event::Message {
-        cell,
-        connection: ConnectionId(9999),
-        message: message.encode(),
-    };
+    let on_connection =
+        |message: Message| Event::Message { cell, connection: ConnectionId(9999), message: message.encode() };
     let in_gmm = |message: Message| {
         if rat == Rat::Gsm { on_llc(ui_frame(message.encode())) } else { on_connection(message) }
     };
@@ -275,12 +240,8 @@ pub fn forbidden_event(forbid: Forbidden, cell: CellId, rat: Rat) -> Event {
         Forbidden::UpdateRequest => {
             in_gmm(RoutingAreaUpdateRequest { ptmsi: Some(ptmsi), ..Default::default() }.into())
         }
-        Forbidden::LocationUpdate => {
-            on_connection(LocationUpdatingRequest { identity, ..Default::default() }.into())
-        }
-        Forbidden::Connection => {
-            on_connection(PagingResponse { identity, ..Default::default() }.into())
-        }
+        Forbidden::LocationUpdate => on_connection(LocationUpdatingRequest { identity, ..Default::default() }.into()),
+        Forbidden::Connection => on_connection(PagingResponse { identity, ..Default::default() }.into()),
         Forbidden::CellUpdate => on_llc(null_frame()),
         Forbidden::LlcFrame => on_llc(ui_frame(Vec::new())),
     }
@@ -310,10 +271,9 @@ fn other_codes<T: Word + PartialEq>(allowed: &[T], first_code: u8) -> Vec<u8> {
 fn wrong_values(check: &Check) -> Vec<(String, Change)> {
     let pixit = Pixit::default();
     match check.clone() {
-        Check::AttachType(kinds) => other_codes(&kinds, 1)
-            .into_iter()
-            .map(|code| set!(code, AttachRequest.attach_type = code.into()))
-            .collect(),
+        Check::AttachType(kinds) => {
+            other_codes(&kinds, 1).into_iter().map(|code| set!(code, AttachRequest.attach_type = code.into())).collect()
+        }
         Check::UpdateType(kinds) => other_codes(&kinds, 0)
             .into_iter()
             .map(|code| set!(code, RoutingAreaUpdateRequest.update_type = code.into()))
@@ -328,19 +288,12 @@ fn wrong_values(check: &Check) -> Vec<(String, Change)> {
             .collect(),
         Check::PowerOff(wanted) => vec![set!(!wanted, DetachRequestUl.power_off = !wanted)],
         Check::Identity(wanted) => {
-            let others =
-                [MobileIdentity::Imsi(pixit.imsi.clone()), MobileIdentity::Tmsi(pixit.ptmsis[2])];
+            let others = [MobileIdentity::Imsi(pixit.imsi.clone()), MobileIdentity::Tmsi(pixit.ptmsis[2])];
             let others = others.into_iter().filter(|other| *other != wanted.value(&pixit));
-            others
-                .map(|other| set!(other, AttachRequest | PagingResponse.identity = other.clone()))
-                .collect()
+            others.map(|other| set!(other, AttachRequest | PagingResponse.identity = other.clone())).collect()
         }
         Check::Signature(_) => vec![
-            set!(
-                "wrong",
-                AttachRequest | RoutingAreaUpdateRequest.ptmsi_signature =
-                    Some(Signature([1, 2, 3]))
-            ),
+            set!("wrong", AttachRequest | RoutingAreaUpdateRequest.ptmsi_signature = Some(Signature([1, 2, 3]))),
             set!("absent", AttachRequest | RoutingAreaUpdateRequest.ptmsi_signature = None),
         ],
         Check::OldRai(wanted) => {
@@ -350,9 +303,7 @@ fn wrong_values(check: &Check) -> Vec<(String, Change)> {
                 Rai { lai: Lai { lac: right.lai.lac + 9, ..right.lai }, ..right },
                 Rai { lai: Lai { plmn: "999/99".parse().unwrap(), ..right.lai }, ..right },
             ];
-            wrong
-                .map(|rai| set!(rai, AttachRequest | RoutingAreaUpdateRequest.old_rai = rai))
-                .into()
+            wrong.map(|rai| set!(rai, AttachRequest | RoutingAreaUpdateRequest.old_rai = rai)).into()
         }
         Check::TmsiStatus(rule) => {
             let wrong = match rule {
@@ -362,23 +313,14 @@ fn wrong_values(check: &Check) -> Vec<(String, Change)> {
             wrong
                 .into_iter()
                 .map(|status| {
-                    set!(
-                        format!("{status:?}"),
-                        AttachRequest | RoutingAreaUpdateRequest.tmsi_status = status
-                    )
+                    set!(format!("{status:?}"), AttachRequest | RoutingAreaUpdateRequest.tmsi_status = status)
                 })
                 .collect()
         }
         Check::Capabilities => vec![
-            set!(
-                "network",
-                AttachRequest.network_capability = Features::default().network_capability()
-            ),
+            set!("network", AttachRequest.network_capability = Features::default().network_capability()),
             set!("radio", AttachRequest.ra_capability = MsRadioAccessCapability::default()),
-            set!(
-                "radio, cut short",
-                AttachRequest.ra_capability = MsRadioAccessCapability(vec![0x1f, 0xff, 0, 0, 0])
-            ),
+            set!("radio, cut short", AttachRequest.ra_capability = MsRadioAccessCapability(vec![0x1f, 0xff, 0, 0, 0])),
         ],
         Check::AuthenticationResult => vec![
             set!("start", AuthCipheringResponse.sres = Some([0; 4])),

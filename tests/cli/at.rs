@@ -25,10 +25,7 @@ fn converse(options: &[&str], command: &str, answer: &[u8]) -> Output {
         running.join().expect("no panic")
     });
     assert_eq!(heard, format!("{command}\r").as_bytes());
-    assert!(
-        device.buffer().is_empty()
-            && device.get_ref().bytes_to_read().is_ok_and(|count| count == 0)
-    );
+    assert!(device.buffer().is_empty() && device.get_ref().bytes_to_read().is_ok_and(|count| count == 0));
     output
 }
 
@@ -57,11 +54,7 @@ fn control_characters_never_reach_the_terminal() {
         (&["--timeout", "60s"][..], r"Model \u{1b}[2J \u{9b} \u{7f} one"),
         (&["--timeout", "60s", "--json"], r"Model \u001b[2J \u009b \u007f one"),
     ] {
-        let output = converse(
-            options,
-            "ATI",
-            b"\r\nModel \x1b[2J \x9b \x7f one\r\n\r\n+CME ERROR: a\x07b\r\n",
-        );
+        let output = converse(options, "ATI", b"\r\nModel \x1b[2J \x9b \x7f one\r\n\r\n+CME ERROR: a\x07b\r\n");
         let text = String::from_utf8(output.stdout).expect("UTF-8");
         assert!(text.contains(shown), "{text}");
         assert!(!text.contains(|c: char| c.is_control() && c != '\n'));
@@ -72,14 +65,9 @@ fn control_characters_never_reach_the_terminal() {
 #[test]
 fn a_missing_port_and_a_bad_command_are_explained() {
     let home = tempfile::tempdir().expect("a scratch folder");
-    for (command, code, message) in
-        [("AT", 3, "there is no such port"), ("AT\rAT", 2, "is not an AT command")]
-    {
-        let run = gmmbench(home.path())
-            .args(["at", "--json", "--port", "absent", command])
-            .assert()
-            .code(code)
-            .stdout("");
+    for (command, code, message) in [("AT", 3, "there is no such port"), ("AT\rAT", 2, "is not an AT command")] {
+        let run =
+            gmmbench(home.path()).args(["at", "--json", "--port", "absent", command]).assert().code(code).stdout("");
         assert!(stderr(&run).contains(message));
     }
 }

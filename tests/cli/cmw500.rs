@@ -19,16 +19,11 @@ struct Run {
 fn run(arguments: &[&str]) -> Run {
     let home = tempfile::tempdir().expect("a scratch folder");
     let mut command = gmmbench(home.path());
-    let output =
-        command.args(["run", "--bench", "cmw500-simulated", "--json"]).args(arguments).output();
+    let output = command.args(["run", "--bench", "cmw500-simulated", "--json"]).args(arguments).output();
     let output = output.expect("the program runs");
     let run = json(&output);
     assert_eq!(run["simulated"], true);
-    Run {
-        home,
-        status: output.status.code(),
-        results: run["results"].as_array().expect("results").clone(),
-    }
+    Run { home, status: output.status.code(), results: run["results"].as_array().expect("results").clone() }
 }
 
 impl Run {
@@ -71,10 +66,7 @@ fn the_good_handset_gets_pre_checks_and_no_verdict() {
 
     let first = run.of(rejects[0]);
     assert_holds(&first["remarks"], "Held in step 5: the SS sent ATTACH REJECT");
-    assert_holds(
-        &first["remarks"],
-        "Unseen in step 11: the SS does not show attach type GPRS, identity IMSI",
-    );
+    assert_holds(&first["remarks"], "Unseen in step 11: the SS does not show attach type GPRS, identity IMSI");
     assert_holds(&first["remarks"], "Unseen in steps 6, 19");
     assert_holds(&first["deviations"], "uses mode II in its place");
     assert_holds(&run.of("44.2.3.3.4")["deviations"], "cannot force the handset to standby");
@@ -93,10 +85,7 @@ fn the_good_handset_gets_pre_checks_and_no_verdict() {
 fn the_record_has_the_exchange_and_the_unseen_rows_but_no_made_up_packet() {
     let run = run(&["44.2.10"]);
     let trace = run.output(&["trace", "last", "--all"]);
-    assert!(
-        trace.contains("CONFigure:GSM:SIGNaling2:CELL:LAC 1") && trace.contains("ATTACH REQUEST"),
-        "{trace}"
-    );
+    assert!(trace.contains("CONFigure:GSM:SIGNaling2:CELL:LAC 1") && trace.contains("ATTACH REQUEST"), "{trace}");
     run.output(&["report", "last", "--format", "html", "--output", "report.html"]);
     assert!(fs::read_to_string(run.home.path().join("report.html")).unwrap().contains(">unseen<"));
 
@@ -122,10 +111,8 @@ fn an_attach_in_a_forbidden_area_fails() {
 
 #[test]
 fn a_fault_that_does_not_show_neither_fails_nor_passes() {
-    for (fault, words) in [
-        ("keeps-ptmsi-after-13", "ran to its end"),
-        ("stays-abroad-after-13", "may miss a message"),
-    ] {
+    for (fault, words) in [("keeps-ptmsi-after-13", "ran to its end"), ("stays-abroad-after-13", "may miss a message")]
+    {
         let run = run(&["44.2.1.1.5.3.4", "--sim-fault", fault]);
         assert_eq!(run.results[0]["verdict"], "inconclusive");
         assert_holds(&run.results[0]["reason"], words);
@@ -135,8 +122,7 @@ fn a_fault_that_does_not_show_neither_fails_nor_passes() {
 #[test]
 fn the_doctor_says_which_passes_are_pre_checks() {
     let home = tempfile::tempdir().unwrap();
-    let said =
-        gmmbench(home.path()).args(["doctor", "--bench", "cmw500-simulated"]).assert().success();
+    let said = gmmbench(home.path()).args(["doctor", "--bench", "cmw500-simulated"]).assert().success();
     let said = stdout(&said);
     assert_eq!(said.matches("pre-check").count(), 9, "{said}");
 }
@@ -146,10 +132,7 @@ fn no_lawful_variant_is_blamed() {
     for variant in 1..=8 {
         for result in run(&["--sim-variant", &variant.to_string()]).results {
             let verdict = result["verdict"].as_str().unwrap();
-            assert!(
-                ["inconclusive", "not-run", "not-applicable"].contains(&verdict),
-                "{variant}: {result:#}"
-            );
+            assert!(["inconclusive", "not-run", "not-applicable"].contains(&verdict), "{variant}: {result:#}");
         }
     }
 }
@@ -157,8 +140,7 @@ fn no_lawful_variant_is_blamed() {
 #[test]
 fn the_sample_is_valid_and_each_mistake_in_it_has_a_remedy() {
     let home = tempfile::tempdir().unwrap();
-    fs::write(home.path().join("pics.toml"), include_str!("../../bench-configs/pics.toml"))
-        .unwrap();
+    fs::write(home.path().join("pics.toml"), include_str!("../../bench-configs/pics.toml")).unwrap();
     let check = |text: String| {
         fs::write(home.path().join("bench.toml"), text).unwrap();
         gmmbench(home.path()).args(["check", "bench.toml"]).assert()

@@ -7,8 +7,7 @@ use serde_json::{Value, json};
 /// The exit status, standard output and standard error.
 fn decode(arguments: &[&str]) -> (Option<i32>, String, String) {
     let home = tempfile::tempdir().expect("a scratch folder");
-    let output =
-        crate::gmmbench(home.path()).arg("decode").args(arguments).output().expect("the program");
+    let output = crate::gmmbench(home.path()).arg("decode").args(arguments).output().expect("the program");
     let text = |octets| String::from_utf8(octets).expect("text");
     (output.status.code(), text(output.stdout), text(output.stderr))
 }
@@ -49,27 +48,15 @@ lai           mcc 001, mnc 01, lac 258
 
 #[test]
 fn hex_is_taken_as_other_tools_print_it() {
-    for hex in [
-        &["08040D"][..],
-        &["08:04:0d"],
-        &["0x08040d"],
-        &["0x08, 0X04,\n0x0D "],
-        &["08", "04", "0d"],
-    ] {
+    for hex in [&["08040D"][..], &["08:04:0d"], &["0x08040d"], &["0x08, 0X04,\n0x0D "], &["08", "04", "0d"]] {
         assert_eq!(fields(&[&["--direction", "dl"], hex].concat())["cause"], 13, "{hex:?}");
     }
 }
 
 #[test]
 fn the_direction_decides_what_the_octets_mean() {
-    assert!(
-        decode(&["--direction", "ul", "080501"]).1.starts_with("DETACH REQUEST: GPRS detach\n")
-    );
-    assert!(
-        decode(&["--direction", "dl", "080501"])
-            .1
-            .starts_with("DETACH REQUEST: re-attach required\n")
-    );
+    assert!(decode(&["--direction", "ul", "080501"]).1.starts_with("DETACH REQUEST: GPRS detach\n"));
+    assert!(decode(&["--direction", "dl", "080501"]).1.starts_with("DETACH REQUEST: re-attach required\n"));
 }
 
 #[test]
@@ -80,11 +67,7 @@ fn an_llc_frame_is_read_on_request() {
 #[test]
 fn bad_input_is_explained_and_nothing_is_printed() {
     for (direction, hex, expected) in [
-        (
-            "dl",
-            "0802014944 00f110",
-            "ATTACH ACCEPT: RAI at offset 5 is cut short after 3 of its 6 octets",
-        ),
+        ("dl", "0802014944 00f110", "ATTACH ACCEPT: RAI at offset 5 is cut short after 3 of its 6 octets"),
         ("ul", "080407", "ATTACH REJECT: message type at offset 1 belongs to direction dl only"),
         ("ul", "087f", "UNKNOWN MESSAGE: GMM, type 0x7f"),
         ("ul", "01e01ca2b3", "add --llc"),
@@ -127,8 +110,7 @@ fn every_sample_gives_its_listed_fields() {
     let (mut keys, mut decoded, mut refused) = (BTreeSet::new(), 0, 0);
     for line in std::fs::read_to_string(samples).expect(samples).lines() {
         let sample: Value = serde_json::from_str(line).unwrap();
-        let [id, layer, direction, hex] =
-            ["id", "layer", "direction", "hex"].map(|key| sample[key].as_str().unwrap());
+        let [id, layer, direction, hex] = ["id", "layer", "direction", "hex"].map(|key| sample[key].as_str().unwrap());
         let listed = &sample["fields"];
         let (hex, frame) = match (layer, listed.get("llc").or(listed.pointer("/bssgp/llc"))) {
             ("gmm" | "mm" | "rr", _) => {

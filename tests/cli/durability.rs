@@ -15,21 +15,14 @@ use crate::{gmmbench, printed};
 const KILLS: usize = 50;
 
 fn json(home: &Path, arguments: &[&str]) -> Value {
-    let output = gmmbench(home)
-        .args(arguments)
-        .args(["--store", "store"])
-        .output()
-        .expect("the program starts");
+    let output = gmmbench(home).args(arguments).args(["--store", "store"]).output().expect("the program starts");
     printed::json(&output)
 }
 
 /// Procedure, pass, verdict and step of each result.
 fn verdicts(results: &Value) -> Vec<[Value; 4]> {
     let results = results.as_array().expect("an array of results");
-    results
-        .iter()
-        .map(|result| ["procedure", "pass", "verdict", "step"].map(|key| result[key].clone()))
-        .collect()
+    results.iter().map(|result| ["procedure", "pass", "verdict", "step"].map(|key| result[key].clone())).collect()
 }
 
 /// Every line that the run wrote, with each traced event among them. It is killed once `kill_after` lines have come.
@@ -60,15 +53,11 @@ fn is_verdict(line: &str) -> bool {
 
 #[test]
 fn a_run_killed_at_any_moment_resumes_to_the_verdicts_of_an_unbroken_one() {
-    let arguments =
-        ["44.2.1.1.5.3.2", "44.2.2.1.9", "44.2.10", "--sim-fault", "answers-ps-page-after-8"];
+    let arguments = ["44.2.1.1.5.3.2", "44.2.2.1.9", "44.2.10", "--sim-fault", "answers-ps-page-after-8"];
     let home = tempfile::tempdir().unwrap();
     let lines = run(home.path(), &arguments, None).unwrap();
     let unbroken = verdicts(&json(home.path(), &["history", "--json"]));
-    assert!(
-        ["pass", "fail"].iter().all(|word| unbroken.iter().any(|result| result[2] == *word)),
-        "{unbroken:?}"
-    );
+    assert!(["pass", "fail"].iter().all(|word| unbroken.iter().any(|result| result[2] == *word)), "{unbroken:?}");
 
     let begun = lines.iter().position(|line| line.starts_with("Run ")).unwrap() + 1;
     let commits: Vec<_> = (0..lines.len()).filter(|&index| is_verdict(&lines[index])).collect();
@@ -80,11 +69,7 @@ fn a_run_killed_at_any_moment_resumes_to_the_verdicts_of_an_unbroken_one() {
             _ => commits[chance.random_range(0..commits.len())] - chance.random_range(0..4),
         };
         let home = tempfile::tempdir().unwrap();
-        let shown = run(home.path(), &arguments, Some(moment))
-            .unwrap()
-            .iter()
-            .filter(|line| is_verdict(line))
-            .count();
+        let shown = run(home.path(), &arguments, Some(moment)).unwrap().iter().filter(|line| is_verdict(line)).count();
 
         let killed = json(home.path(), &["history", "--json"]);
         let stored = verdicts(&killed);
@@ -92,24 +77,16 @@ fn a_run_killed_at_any_moment_resumes_to_the_verdicts_of_an_unbroken_one() {
         assert!(kept >= shown, "line {moment}: {shown} verdicts were shown, and {kept} kept");
         assert_eq!(stored[..kept], unbroken[..kept], "line {moment}");
         for result in &killed.as_array().unwrap()[kept..] {
-            assert!(
-                result["reason"].as_str().unwrap().contains("interrupted"),
-                "line {moment}: {result}"
-            );
+            assert!(result["reason"].as_str().unwrap().contains("interrupted"), "line {moment}: {result}");
         }
         passes_hit.insert(kept);
 
         let resumed = json(home.path(), &["resume", "last", "--json"]);
         assert_eq!(verdicts(&resumed["results"]), unbroken, "line {moment}");
         assert_eq!(resumed["state"], "complete");
-        for (before, after) in
-            killed.as_array().unwrap().iter().zip(resumed["results"].as_array().unwrap())
-        {
+        for (before, after) in killed.as_array().unwrap().iter().zip(resumed["results"].as_array().unwrap()) {
             let attempts = |result: &Value| result["attempts"].as_array().unwrap().len();
-            assert_eq!(
-                attempts(after),
-                attempts(before) + usize::from(before["verdict"] == "not-run")
-            );
+            assert_eq!(attempts(after), attempts(before) + usize::from(before["verdict"] == "not-run"));
         }
     }
     assert!(passes_hit.len() > 2, "the kills all fell in passes {passes_hit:?}");
@@ -120,17 +97,13 @@ fn benches_that_start_together_share_one_new_store() {
     const BENCHES: usize = 6;
     let home = tempfile::tempdir().unwrap();
     let runs = thread::scope(|scope| {
-        let benches =
-            [(); BENCHES].map(|()| scope.spawn(|| json(home.path(), &["run", "44.2.2", "--json"])));
+        let benches = [(); BENCHES].map(|()| scope.spawn(|| json(home.path(), &["run", "44.2.2", "--json"])));
         benches.map(|bench| bench.join().unwrap())
     });
     let ids: BTreeSet<_> = runs.iter().map(|run| run["run"].as_str().unwrap()).collect();
     assert_eq!(ids.len(), BENCHES);
     for run in &runs {
         assert_eq!(run["verdict"], "pass");
-        assert_eq!(
-            &json(home.path(), &["report", run["run"].as_str().unwrap(), "--format", "json"]),
-            run
-        );
+        assert_eq!(&json(home.path(), &["report", run["run"].as_str().unwrap(), "--format", "json"]), run);
     }
 }

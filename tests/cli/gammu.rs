@@ -26,8 +26,7 @@ fn gammu_identifies_the_handset_once_the_rig_has_switched_it_on() {
     }
 
     let settings = lab.home.path().join("gammurc");
-    std::fs::write(&settings, format!("[gammu]\ndevice = {port}\nconnection = at115200\n"))
-        .unwrap();
+    std::fs::write(&settings, format!("[gammu]\ndevice = {port}\nconnection = at115200\n")).unwrap();
     let mut gammu = assert_cmd::Command::new("gammu");
     gammu.env("LC_ALL", "C").arg("-c").arg(settings).arg("identify");
     let output = gammu.timeout(Duration::from_secs(120)).assert().success();

@@ -54,10 +54,7 @@ impl Lab {
     /// The same as a process to start, with its standard output piped.
     pub fn process(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_gmmbench"));
-        command
-            .current_dir(self.home.path())
-            .env("HOME", self.home.path())
-            .env_remove("XDG_DATA_HOME");
+        command.current_dir(self.home.path()).env("HOME", self.home.path()).env_remove("XDG_DATA_HOME");
         command.args(words.split(' ')).arg("--bench").arg(self.bench_file()).stdout(Stdio::piped());
         command
     }
@@ -104,11 +101,7 @@ pub fn signal(process: &Child, name: &str) {
 
 fn spawn(home: &Path, options: &[&str]) -> Child {
     let mut command = Command::new(env!("CARGO_BIN_EXE_gmmbench"));
-    command
-        .current_dir(home)
-        .args(["-vv", "sim", "--dir", "lab"])
-        .args(options)
-        .stdout(Stdio::piped());
+    command.current_dir(home).args(["-vv", "sim", "--dir", "lab"]).args(options).stdout(Stdio::piped());
     command.stderr(File::create(home.join(LOG)).expect("a log"));
     let mut process = command.spawn().expect("the lab starts");
     let mut line = String::new();

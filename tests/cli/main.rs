@@ -24,11 +24,7 @@ use std::path::Path;
 /// The program, with `home` as the user's home and its working directory, so that it touches nothing else.
 fn gmmbench(home: &Path) -> assert_cmd::Command {
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_gmmbench"));
-    command
-        .current_dir(home)
-        .env("HOME", home)
-        .env_remove("XDG_DATA_HOME")
-        .env_remove("XDG_CONFIG_HOME");
+    command.current_dir(home).env("HOME", home).env_remove("XDG_DATA_HOME").env_remove("XDG_CONFIG_HOME");
     command
 }
 

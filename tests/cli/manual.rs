@@ -9,8 +9,7 @@ use serde_json::Value;
 use crate::lab::Lab;
 
 /// A command with one of these needs hardware, or programs that other tests bring.
-const NEEDS_MORE: [&str; 4] =
-    ["--port /dev/", "--bench bench.toml", "osmocom-virtual", "check-adapter"];
+const NEEDS_MORE: [&str; 4] = ["--port /dev/", "--bench bench.toml", "osmocom-virtual", "check-adapter"];
 /// Its commands run a whole campaign on the wired bench.
 const SLOW_PAGE: &str = "first-verdict.md";
 
@@ -22,9 +21,7 @@ struct Page {
 fn pages() -> Vec<Page> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let paths = [root.join("README.md")]
-        .into_iter()
-        .chain(docs.filter(|path| path.extension().unwrap() == "md"));
+    let paths = [root.join("README.md")].into_iter().chain(docs.filter(|path| path.extension().unwrap() == "md"));
     paths.map(|path| Page { text: fs::read_to_string(&path).unwrap(), path }).collect()
 }
 
@@ -40,18 +37,13 @@ impl Page {
         crate::gmmbench(scratch.path()).args(["run", "44.2.10"]).assert().success();
         for (language, block) in self.blocks() {
             // A whole file begins with its name as a comment.
-            if let ("yaml" | "toml" | "csv", Some(name)) =
-                (language, block.lines().next().unwrap().strip_prefix("# "))
+            if let ("yaml" | "toml" | "csv", Some(name)) = (language, block.lines().next().unwrap().strip_prefix("# "))
             {
                 fs::write(scratch.path().join(name), block).unwrap();
                 crate::gmmbench(scratch.path()).args(["check", name]).assert().success();
                 count += 1;
             }
-            for words in block
-                .lines()
-                .filter(|_| matches!(language, "sh" | "console"))
-                .filter_map(command_in)
-            {
+            for words in block.lines().filter(|_| matches!(language, "sh" | "console")).filter_map(command_in) {
                 let home = lab.as_ref().map_or(scratch.path(), |lab| lab.home.path()).to_owned();
                 match words[..] {
                     ["sim", "--dir", "lab", ref options @ ..] => lab = Some(Lab::start(options)),
@@ -72,26 +64,19 @@ impl Page {
             _ => 0,
         };
         let output = crate::gmmbench(home).args(words).output().unwrap();
-        assert_eq!(
-            output.status.code(),
-            Some(status),
-            "{}: {words:?}: {output:?}",
-            self.path.display()
-        );
+        assert_eq!(output.status.code(), Some(status), "{}: {words:?}: {output:?}", self.path.display());
     }
 }
 
 fn command_in(line: &str) -> Option<Vec<&str>> {
     let line = line.split(" #").next()?.trim_start_matches("$ ");
-    let words =
-        line.strip_prefix("gmmbench ").or_else(|| line.strip_prefix("cargo run --release -- "))?;
+    let words = line.strip_prefix("gmmbench ").or_else(|| line.strip_prefix("cargo run --release -- "))?;
     (!NEEDS_MORE.iter().any(|mark| line.contains(mark))).then(|| words.split_whitespace().collect())
 }
 
 #[test]
 fn the_commands_run_and_the_files_are_valid() {
-    let count: usize =
-        pages().iter().filter(|page| !page.path.ends_with(SLOW_PAGE)).map(Page::follow).sum();
+    let count: usize = pages().iter().filter(|page| !page.path.ends_with(SLOW_PAGE)).map(Page::follow).sum();
     assert!(count >= 20, "only {count} commands were found");
 }
 
@@ -105,47 +90,33 @@ fn the_way_to_a_first_verdict_can_be_followed() {
 fn every_link_leads_to_a_file_and_heading_and_the_readme_to_every_page() {
     let pages = pages();
     let anchor = |heading: &str| {
-        heading
-            .to_lowercase()
-            .replace(' ', "-")
-            .replace(|c: char| !c.is_alphanumeric() && c != '-', "")
+        heading.to_lowercase().replace(' ', "-").replace(|c: char| !c.is_alphanumeric() && c != '-', "")
     };
     for page in &pages {
         for target in page.text.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0) {
             let (file, heading) = target.split_once('#').unwrap_or((target, ""));
-            let path =
-                if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
+            let path = if file.is_empty() { page.path.clone() } else { page.path.with_file_name(file) };
             assert!(path.exists(), "{}: {target}", page.path.display());
             if !heading.is_empty() {
                 let text = fs::read_to_string(path).unwrap();
-                let mut headings = text
-                    .lines()
-                    .filter(|line| line.starts_with('#'))
-                    .map(|line| line.trim_start_matches(['#', ' ']));
-                assert!(
-                    headings.any(|found| anchor(found) == heading),
-                    "{}: {target}",
-                    page.path.display()
-                );
+                let mut headings =
+                    text.lines().filter(|line| line.starts_with('#')).map(|line| line.trim_start_matches(['#', ' ']));
+                assert!(headings.any(|found| anchor(found) == heading), "{}: {target}", page.path.display());
             }
         }
     }
     for page in &pages[1..] {
         let name = page.path.file_name().unwrap().to_str().unwrap();
-        assert!(
-            pages[0].text.contains(&format!("(docs/{name})")),
-            "the README does not list {name}"
-        );
+        assert!(pages[0].text.contains(&format!("(docs/{name})")), "the README does not list {name}");
     }
 }
 
 #[test]
 fn the_page_of_deviations_is_the_catalogs() {
     let home = tempfile::tempdir().unwrap();
-    let catalog: Value = serde_json::from_slice(
-        &crate::gmmbench(home.path()).args(["list", "--json"]).output().unwrap().stdout,
-    )
-    .unwrap();
+    let catalog: Value =
+        serde_json::from_slice(&crate::gmmbench(home.path()).args(["list", "--json"]).output().unwrap().stdout)
+            .unwrap();
     let mut expected = String::new();
     for procedure in catalog.as_array().unwrap() {
         expected += &format!(

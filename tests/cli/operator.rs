@@ -13,27 +13,16 @@ use crate::lab::Lab;
 use crate::printed::{json, verdicts};
 
 /// Returns the run and its prompts. `person` acts on each prompt, and gives what to type.
-fn attend(
-    lab: &Lab,
-    procedures: &str,
-    mut person: impl FnMut(&str) -> &'static str,
-) -> (Value, Vec<String>) {
+fn attend(lab: &Lab, procedures: &str, mut person: impl FnMut(&str) -> &'static str) -> (Value, Vec<String>) {
     let (mut screen, mut device) = TTYPort::pair().unwrap();
     device.set_exclusive(false).unwrap();
     screen.set_timeout(Duration::from_secs(300)).unwrap();
     let terminal = || File::options().read(true).write(true).open(device.name().unwrap()).unwrap();
-    let run = lab
-        .process(&format!("run --json {procedures}"))
-        .stdin(terminal())
-        .stderr(terminal())
-        .spawn()
-        .unwrap();
+    let run = lab.process(&format!("run --json {procedures}")).stdin(terminal()).stderr(terminal()).spawn().unwrap();
     drop(device);
     let (mut keyboard, mut prompts) = (screen.try_clone_native().unwrap(), Vec::new());
     for line in BufReader::new(screen).lines().map_while(Result::ok) {
-        if let Some((prompt, _)) =
-            line.split_once(">>> ").and_then(|(_, text)| text.split_once(" Then press"))
-        {
+        if let Some((prompt, _)) = line.split_once(">>> ").and_then(|(_, text)| text.split_once(" Then press")) {
             keyboard.write_all(format!("{}\n", person(prompt)).as_bytes()).unwrap();
             prompts.push(prompt.to_owned());
         }
@@ -44,8 +33,7 @@ fn attend(
 /// Its handset's profile has no combined detach, like that of every real device.
 fn lab_without_combined_detach() -> Lab {
     let lab = Lab::start(&["--speed", "50"]);
-    let profile =
-        include_str!("../../bench-configs/profiles/simulated.toml").replace("detach_combined", "#");
+    let profile = include_str!("../../bench-configs/profiles/simulated.toml").replace("detach_combined", "#");
     fs::write(lab.bench_file().with_file_name("own.toml"), profile).unwrap();
     lab.edit_bench(|text| text.replace("profile = \"simulated\"", "profile_file = 'own.toml'"));
     lab

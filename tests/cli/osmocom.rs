@@ -28,9 +28,7 @@ fn results(output: &Output) -> Vec<Value> {
 
 fn run(home: &Path, words: &str) -> Vec<Value> {
     let mut command = gmmbench(home);
-    command
-        .args(["run", "--bench", "osmocom-virtual", "--json", "--store", "store"])
-        .args(words.split(' '));
+    command.args(["run", "--bench", "osmocom-virtual", "--json", "--store", "store"]).args(words.split(' '));
     results(&command.timeout(Duration::from_secs(300)).output().unwrap())
 }
 
@@ -41,8 +39,7 @@ fn files_named(name: &str, folder: &Path) -> Vec<PathBuf> {
 }
 
 fn tshark(capture: &Path, filter: &str) -> String {
-    let output =
-        Command::new("tshark").arg("-r").arg(capture).args(["-Y", filter]).output().unwrap();
+    let output = Command::new("tshark").arg("-r").arg(capture).args(["-Y", filter]).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -67,9 +64,7 @@ fn procedures_get_their_verdicts_every_time_and_wireshark_reads_the_captures() {
     let next = AtomicUsize::new(0);
     let take_cases = || {
         let turns = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for (&(words, verdict, step), home) in
-            turns.map_while(|turn| cases.get(turn).zip(homes.get(turn)))
-        {
+        for (&(words, verdict, step), home) in turns.map_while(|turn| cases.get(turn).zip(homes.get(turn))) {
             let [result] = &run(home.path(), words)[..] else { panic!("{words} has one pass") };
             assert_eq!(result["verdict"], verdict, "{words}: {result}");
             assert!(step.is_none_or(|step| result["step"] == step), "{words}: {result}");
@@ -78,20 +73,11 @@ fn procedures_get_their_verdicts_every_time_and_wireshark_reads_the_captures() {
     thread::scope(|scope| (0..SIDE_BY_SIDE).for_each(|_| drop(scope.spawn(take_cases))));
 
     let mut summaries = String::new();
-    for capture in homes[..varied].iter().flat_map(|home| files_named("abis-gb.pcap", home.path()))
-    {
+    for capture in homes[..varied].iter().flat_map(|home| files_named("abis-gb.pcap", home.path())) {
         assert_eq!(tshark(&capture, FAULTY), "", "{capture:?}");
         summaries += &tshark(&capture, "gsm_ipa || gprs-ns");
-        let kept = BTreeSet::from_iter(
-            capture.with_file_name("").read_dir().unwrap().map(|e| e.unwrap().file_name()),
-        );
-        assert!(kept.iter().eq([
-            "abis-gb.pcap",
-            "osmo-bts.cfg",
-            "osmo-bts.log",
-            "osmo-pcu.cfg",
-            "osmo-pcu.log"
-        ]));
+        let kept = BTreeSet::from_iter(capture.with_file_name("").read_dir().unwrap().map(|e| e.unwrap().file_name()));
+        assert!(kept.iter().eq(["abis-gb.pcap", "osmo-bts.cfg", "osmo-bts.log", "osmo-pcu.cfg", "osmo-pcu.log"]));
     }
     for message in [
         "Attach Request",
@@ -113,15 +99,9 @@ fn umts_is_not_run_and_a_pics_still_counts() {
     let home = tempfile::tempdir().unwrap();
     fs::write(home.path().join("pics.toml"), "cell_notification = false").unwrap();
     let results = run(home.path(), "12 44.2.11.3.1 --pics pics.toml");
-    let verdicts = BTreeSet::from_iter(
-        results.iter().map(|r| (r["procedure"].as_str(), r["verdict"].as_str())),
-    );
-    let expected =
-        [("12.3.1.7", "not-run"), ("12.4.3.3", "not-run"), ("44.2.11.3.1", "not-applicable")];
-    assert!(
-        verdicts.into_iter().eq(expected.map(|(id, verdict)| (Some(id), Some(verdict)))),
-        "{results:?}"
-    );
+    let verdicts = BTreeSet::from_iter(results.iter().map(|r| (r["procedure"].as_str(), r["verdict"].as_str())));
+    let expected = [("12.3.1.7", "not-run"), ("12.4.3.3", "not-run"), ("44.2.11.3.1", "not-applicable")];
+    assert!(verdicts.into_iter().eq(expected.map(|(id, verdict)| (Some(id), Some(verdict)))), "{results:?}");
 }
 
 #[test]
@@ -129,9 +109,11 @@ fn umts_is_not_run_and_a_pics_still_counts() {
 fn an_sdr_bench_starts_nothing_until_it_is_isolated_and_a_dead_transceiver_is_an_error() {
     let lab = Lab::start(&[]);
     let lab_file = fs::read_to_string(lab.bench_file()).unwrap();
-    let tables = Vec::from_iter(lab_file.split("\n\n").filter(|table| {
-        table.starts_with("[instrument.relays]") || table.starts_with("[[handset]]")
-    }));
+    let tables = Vec::from_iter(
+        lab_file
+            .split("\n\n")
+            .filter(|table| table.starts_with("[instrument.relays]") || table.starts_with("[[handset]]")),
+    );
     let run = |isolation: &str| {
         let bench = format!(
             "format = 1\n{isolation}\n\
@@ -143,15 +125,7 @@ fn an_sdr_bench_starts_nothing_until_it_is_isolated_and_a_dead_transceiver_is_an
         fs::write(lab.bench_file(), bench).unwrap();
         let mut command = gmmbench_osmocom::in_namespace().unwrap();
         command.args(["sh", "-c", "PATH=$PATH:/usr/sbin ip link set lo up && exec \"$@\"", "sh"]);
-        command.args([
-            env!("CARGO_BIN_EXE_gmmbench"),
-            "run",
-            "44.2.10",
-            "44.2.2.1.8",
-            "--json",
-            "--store",
-            "store",
-        ]);
+        command.args([env!("CARGO_BIN_EXE_gmmbench"), "run", "44.2.10", "44.2.2.1.8", "--json", "--store", "store"]);
         command.arg("--bench").arg(lab.bench_file()).current_dir(lab.home.path()).output().unwrap()
     };
 
@@ -161,14 +135,9 @@ fn an_sdr_bench_starts_nothing_until_it_is_isolated_and_a_dead_transceiver_is_an
     assert!(!lab.bench_file().with_file_name("started").exists());
 
     let results = results(&run("isolation = 'cabled'"));
-    for (procedure, verdict, reason) in
-        [("44.2.10", "error", "no SDR"), ("44.2.2.1.8", "not-run", "2 cells")]
-    {
+    for (procedure, verdict, reason) in [("44.2.10", "error", "no SDR"), ("44.2.2.1.8", "not-run", "2 cells")] {
         let result = results.iter().find(|result| result["procedure"] == procedure).unwrap();
-        assert!(
-            result["verdict"] == verdict && result["reason"].as_str().unwrap().contains(reason),
-            "{result}"
-        );
+        assert!(result["verdict"] == verdict && result["reason"].as_str().unwrap().contains(reason), "{result}");
     }
     assert!(lab.bench_file().with_file_name("started").exists());
 }

@@ -64,18 +64,9 @@ fn history_and_reports_give_what_the_run_printed() {
     }
     assert!(Path::new(history[0]["capture"].as_str().unwrap()).is_file());
 
-    for command in [
-        "history",
-        &format!("history {imei}"),
-        "history --matrix",
-        "report last",
-        "trace last 44.2.2",
-    ] {
+    for command in ["history", &format!("history {imei}"), "history --matrix", "report last", "trace last 44.2.2"] {
         let text = stdout(home.path(), command, 0);
-        assert!(
-            text.contains(imei) && text.contains("simulated") && !text.contains('\x1b'),
-            "{text}"
-        );
+        assert!(text.contains(imei) && text.contains("simulated") && !text.contains('\x1b'), "{text}");
     }
     for (command, file, start) in [
         ("report last --format html --output", "report", "<!DOCTYPE html>"),
@@ -85,10 +76,7 @@ fn history_and_reports_give_what_the_run_printed() {
     ] {
         assert_eq!(stdout(home.path(), &format!("{command} {file}"), 0), "");
         let content = fs::read_to_string(home.path().join(file)).unwrap();
-        assert!(
-            content.starts_with(start) && content.contains(imei) && content.contains("simulated"),
-            "{content}"
-        );
+        assert!(content.starts_with(start) && content.contains(imei) && content.contains("simulated"), "{content}");
     }
 }
 
@@ -145,10 +133,7 @@ fn a_store_of_format_1_is_read_and_written() {
     assert!(Path::new(history[0]["capture"].as_str().unwrap()).is_file());
 
     let first = history[0]["run"].as_str().unwrap();
-    assert!(
-        stdout(home.path(), &format!("report {first} --format html --store store"), 0)
-            .contains("Step 9: failed")
-    );
+    assert!(stdout(home.path(), &format!("report {first} --format html --store store"), 0).contains("Step 9: failed"));
     let killed = stdout(home.path(), "trace last --all --store store", 0);
     assert!(killed.contains("ATTACH REQUEST") && killed.contains("interrupted"), "{killed}");
     json(home.path(), "run 44.2.10 --json --store store", 0);

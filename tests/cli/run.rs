@@ -22,11 +22,7 @@ impl Home {
     fn gmmbench(&self, words: &str) -> Done {
         let output = crate::gmmbench(self.0.path()).args(words.split(' ')).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Done {
-            code: output.status.code().unwrap(),
-            stdout: text(output.stdout),
-            stderr: text(output.stderr),
-        }
+        Done { code: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
     }
 
     fn write(&self, name: &str, text: &str) {
@@ -54,17 +50,14 @@ fn with_no_arguments_all_18_passes_pass_and_are_stored() {
     assert_eq!(column(&run["results"], "verdict"), ["pass"; 18]);
     assert_eq!(column(&run["results"], "mode").concat(), "CBCCCCBBBBBBBBBCAA");
 
-    let fixed_waits =
-        [60, 60, 40, 30, 270, 30, 30, 13, 0, 116, 3240 + 44, 420, 420, 0, 450, 0, 3, 420];
+    let fixed_waits = [60, 60, 40, 30, 270, 30, 30, 13, 0, 116, 3240 + 44, 420, 420, 0, 450, 0, 3, 420];
     for (result, wait) in run["results"].as_array().unwrap().iter().zip(fixed_waits) {
         let seconds = result["seconds"].as_f64().unwrap();
         assert!((f64::from(wait)..f64::from(wait) + 90.0).contains(&seconds), "{result}");
         assert!(fs::metadata(result["capture"].as_str().unwrap()).unwrap().len() > 0);
     }
 
-    let history = home
-        .gmmbench(&format!("history {} --json", run["handset"]["imei"].as_str().unwrap()))
-        .json(0);
+    let history = home.gmmbench(&format!("history {} --json", run["handset"]["imei"].as_str().unwrap())).json(0);
     assert_eq!(column(&history, "run"), [run["run"].as_str().unwrap(); 18]);
     assert!(home.0.path().join(".local/share/gmmbench").is_dir());
 }
@@ -77,10 +70,7 @@ fn the_closing_table_leads_with_the_failure_in_plain_lines() {
     let table = done.stdout.split("\n\n").nth(2).unwrap();
     let words = Vec::from_iter(table.split_whitespace()).join(" ");
     assert!(words.starts_with("fail 44.2.2.1.9 mode B"), "{table}");
-    assert!(
-        words.contains("step 9 expected DETACH ACCEPT seen only DETACH REQUEST again"),
-        "{table}"
-    );
+    assert!(words.contains("step 9 expected DETACH ACCEPT seen only DETACH REQUEST again"), "{table}");
 }
 
 #[test]
@@ -90,8 +80,7 @@ fn a_listed_fault_fails_where_the_list_says() {
     assert!(faults.as_array().unwrap().len() >= 50);
     let fault = &faults[7];
     let [name, procedure] = ["name", "procedure"].map(|key| fault[key].as_str().unwrap());
-    let result =
-        &home.gmmbench(&format!("run {procedure} --sim-fault {name} --json")).json(1)["results"][0];
+    let result = &home.gmmbench(&format!("run {procedure} --sim-fault {name} --json")).json(1)["results"][0];
     assert_eq!((&result["verdict"], &result["step"]), (&"fail".into(), &fault["step"]));
 }
 
@@ -99,8 +88,7 @@ fn a_listed_fault_fails_where_the_list_says() {
 fn the_pics_picks_the_mode_and_names_what_excludes_a_pass() {
     let home = Home::new();
     home.write("pics.csv", "mnemonic,value\nTSPC_operation_mode_B,No\n");
-    let results =
-        &home.gmmbench("run 44.2.3.3.3 44.2.2.2.4 --pics pics.csv --json").json(0)["results"];
+    let results = &home.gmmbench("run 44.2.3.3.3 44.2.2.2.4 --pics pics.csv --json").json(0)["results"];
     assert_eq!(column(results, "verdict"), ["not-applicable", "pass"]);
     assert_eq!(column(results, "mode"), ["B", "C"]);
     assert!(column(results, "reason")[0].contains("TSPC_operation_mode_B"));
@@ -113,10 +101,7 @@ fn a_users_file_runs_and_is_marked_if_it_takes_a_built_in_id() {
     home.write("mine.yaml", &source.replace("silence: 10 s", "silence: 1 s"));
     assert_eq!(home.gmmbench("check mine.yaml").stdout, "mine.yaml: ok, procedure 44.2.2.1.9\n");
     let run = home.gmmbench("run mine.yaml --json").json(0);
-    assert!(
-        run["results"][0]["deviations"].to_string().contains("differs from the built-in"),
-        "{run}"
-    );
+    assert!(run["results"][0]["deviations"].to_string().contains("differs from the built-in"), "{run}");
     assert_eq!(home.gmmbench("run mine.yaml 44.2.2.1.9").code, 2);
 }
 
@@ -189,10 +174,7 @@ fn list_and_show_print_the_catalog() {
     let (table, catalog) = (home.gmmbench("list").stdout, home.gmmbench("list --json").json(0));
     assert_eq!(table.lines().count(), 1 + 16);
     for id in column(&catalog, "procedure") {
-        assert!(
-            table.contains(id) && home.gmmbench(&format!("show {id}")).stdout.starts_with(id),
-            "{id}"
-        );
+        assert!(table.contains(id) && home.gmmbench(&format!("show {id}")).stdout.starts_with(id), "{id}");
     }
     let shown = home.gmmbench("show 44.2.2.1.9").stdout;
     assert!(shown.contains("mode C: DETACH REQUEST (detach type GPRS, normal detach)"), "{shown}");

@@ -28,9 +28,7 @@ pub fn run_until(lab: &Lab, words: &str, events: &str) -> Child {
 fn spawn_until(mut command: Command, events: &str) -> Child {
     let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
     let (log, (sender, lines)) = (BufReader::new(process.stderr.take().unwrap()), mpsc::channel());
-    thread::spawn(move || {
-        log.lines().map_while(Result::ok).for_each(|line| drop(sender.send(line)))
-    });
+    thread::spawn(move || log.lines().map_while(Result::ok).for_each(|line| drop(sender.send(line))));
     for event in events.split('|') {
         while !lines.recv_timeout(PATIENCE).expect(event).contains(event) {}
     }
@@ -101,13 +99,11 @@ fn a_bench_is_held_until_its_run_is_killed_and_the_next_makes_it_safe_first() {
     let (hazards, before) = (lab.hazards().len(), lab.changes().len());
     let report = ["report", "last", "--format", "json", "--output", "killed.json"];
     gmmbench(lab.home.path()).args(report).assert().success();
-    let killed =
-        serde_json::from_slice(&std::fs::read(lab.home.path().join("killed.json")).unwrap());
+    let killed = serde_json::from_slice(&std::fs::read(lab.home.path().join("killed.json")).unwrap());
     assert_eq!(verdicts(&killed.unwrap()), ["pass", "not-run", "not-run"]);
 
     lab.command("run 44.2.10").assert().success();
-    let mut first_changes =
-        Vec::from_iter(lab.changes().drain(before..).take(hazards).map(|(_, state)| state));
+    let mut first_changes = Vec::from_iter(lab.changes().drain(before..).take(hazards).map(|(_, state)| state));
     first_changes.sort();
     assert_eq!(first_changes, ["at 95 dB", "open"]);
 }
@@ -133,9 +129,7 @@ fn cable_to(address: String) -> (String, mpsc::Receiver<TcpStream>) {
 
 #[test]
 fn a_lost_instrument_ends_the_run_with_all_else_safe() {
-    for (heading, left) in
-        [("attenuator]", "attenuator"), ("relays]", "relay"), ("[ss]", "nothing")]
-    {
+    for (heading, left) in [("attenuator]", "attenuator"), ("relays]", "relay"), ("[ss]", "nothing")] {
         let lab = Lab::start(&["--speed", "50", "--relays", "modbus-tcp"]);
         let address = lab.setting(heading, "address");
         let (cable, plug) = cable_to(address.clone());

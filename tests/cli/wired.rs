@@ -48,8 +48,7 @@ fn sim_removal_a_switch_off_and_a_detach_pass_on_the_default_lab() {
 fn every_pass_holds_at_the_top_speed_while_the_lab_stalls() {
     let lab = Lab::start(&["--speed", "1000"]);
     let mut run = lab.process("run --json").stderr(Stdio::piped()).spawn().unwrap();
-    for _ in BufReader::new(run.stderr.take().unwrap()).lines().take_while(Result::is_ok).step_by(3)
-    {
+    for _ in BufReader::new(run.stderr.take().unwrap()).lines().take_while(Result::is_ok).step_by(3) {
         // The stall itself: 100 s at this speed.
         lab.signal("STOP");
         std::thread::sleep(std::time::Duration::from_millis(100));
@@ -68,8 +67,7 @@ fn the_ss_can_set_the_levels_itself() {
 #[test]
 fn programs_can_stand_for_the_relays_and_the_attenuator() {
     let lab = Lab::start(&["--speed", "12", "--relays", "numato"]);
-    let (board, attenuator) =
-        (lab.setting("relays]", "port"), lab.setting("attenuator]", "address"));
+    let (board, attenuator) = (lab.setting("relays]", "port"), lab.setting("attenuator]", "address"));
     let switch = format!(r#"printf "relay $2 $(($1 - 1))\r" > {board}"#);
     let attenuate = format!(
         r#"exec 3<>/dev/tcp/{}; echo ":CHAN:$1:SETATT:$2" >&3; read -u3; read -u3"#,
@@ -92,12 +90,11 @@ fn programs_can_stand_for_the_relays_and_the_attenuator() {
 #[test]
 fn a_template_drives_an_attenuator_and_a_handset_has_its_own_loss() {
     let lab = start("");
-    let template = "'text-attenuator'\nset = ':CHAN:{channel}:SETATT:{db}'\nacknowledgement = '1'\nquery = ':CHAN:{channel}:ATT?'";
+    let template =
+        "'text-attenuator'\nset = ':CHAN:{channel}:SETATT:{db}'\nacknowledgement = '1'\nquery = ':CHAN:{channel}:ATT?'";
     lab.edit_bench(|text| text.replace("\"mini-circuits\"", template));
     let strongest = |changes: &[(String, String)]| {
-        let db = |(_, state): &(String, String)| {
-            state.strip_prefix("at ")?.strip_suffix(" dB")?.parse::<u32>().ok()
-        };
+        let db = |(_, state): &(String, String)| state.strip_prefix("at ")?.strip_suffix(" dB")?.parse::<u32>().ok();
         changes.iter().filter_map(db).min().unwrap()
     };
     assert_passes(&lab, "44.2.10", 1);
@@ -138,12 +135,10 @@ fn a_lab_that_has_ended_is_one_message_and_the_store_stays() {
     // No pseudo-terminal is named, as its number would go to another test's lab.
     let mut lab = start("--module usb --relays modbus-tcp");
     assert_passes(&lab, "44.2.10", 1);
-    let history =
-        |lab: &Lab| stdout(&crate::gmmbench(lab.home.path()).args(["history", "--json"]).assert());
+    let history = |lab: &Lab| stdout(&crate::gmmbench(lab.home.path()).args(["history", "--json"]).assert());
     let before = history(&lab);
     // Its own port number could go to another test's lab, unlike that of a socket which is held but does not listen.
-    let (listener, ss) =
-        (TcpListener::bind("127.0.0.1:0").unwrap(), lab.setting("[ss]", "address"));
+    let (listener, ss) = (TcpListener::bind("127.0.0.1:0").unwrap(), lab.setting("[ss]", "address"));
     let closed = std::net::TcpStream::connect(listener.local_addr().unwrap()).unwrap();
     lab.edit_bench(|text| text.replace(&ss, &closed.local_addr().unwrap().to_string()));
     lab.stop();
@@ -168,9 +163,7 @@ fn rig_works_the_lines_by_hand() {
     assert!(has_port());
     lab.command("rig safe").assert().success();
     assert!(!has_port());
-    assert!(
-        stderr(&lab.command("rig level 1 -10").assert().code(3)).contains("-125.0 to -30.0 dBm")
-    );
+    assert!(stderr(&lab.command("rig level 1 -10").assert().code(3)).contains("-125.0 to -30.0 dBm"));
     assert!(stderr(&lab.command("rig level 3 off").assert().code(2)).contains("no radio 3"));
 }
 
@@ -179,13 +172,10 @@ fn doctor_says_what_can_run_and_why_the_rest_cannot() {
     let lab = start("--module sim800");
     lab.edit_bench(|text| text.replace("max_db = 95", "max_db = 80"));
     let report = stdout(&lab.command("doctor").assert().success());
-    let says = |pass: &str, words: &str| {
-        report.lines().any(|line| line.contains(pass) && line.contains(words))
-    };
+    let says = |pass: &str, words: &str| report.lines().any(|line| line.contains(pass) && line.contains(words));
     assert!(says("handset", "profile simcom-sim800") && says("44.2.3.3.2", "can run"), "{report}");
     assert!(
-        says("12.3.1.7", "the PICS says no to umts")
-            && says("44.2.3.3.3", "reaches -110.0 to -30.0 dBm"),
+        says("12.3.1.7", "the PICS says no to umts") && says("44.2.3.3.3", "reaches -110.0 to -30.0 dBm"),
         "{report}"
     );
 
@@ -217,15 +207,16 @@ fn transmitting_ss(lab: &Lab, speed: &str) -> std::thread::JoinHandle<Vec<Value>
     let address = format!("address = '{}'", listener.local_addr().unwrap());
     lab.edit_bench(|text| {
         let first_address = text.lines().find(|line| line.starts_with("address")).unwrap();
-        text.replace(first_address, &address)
-            .replace("simulated = true", "")
-            .replace("speed = 200", speed)
+        text.replace(first_address, &address).replace("simulated = true", "").replace("speed = 200", speed)
     });
     std::thread::spawn(move || {
         let (mut stream, _) = listener.accept().unwrap();
-        let capabilities =
-            r#"{"rats":["gsm"],"radios":2,"network_modes":[],"stimuli":[],"observations":[]}"#;
-        writeln!(stream, r#"{{"hello":"gmmbench-ss","version":1,"identity":"X","simulated":false,"capabilities":{capabilities}}}"#).unwrap();
+        let capabilities = r#"{"rats":["gsm"],"radios":2,"network_modes":[],"stimuli":[],"observations":[]}"#;
+        writeln!(
+            stream,
+            r#"{{"hello":"gmmbench-ss","version":1,"identity":"X","simulated":false,"capabilities":{capabilities}}}"#
+        )
+        .unwrap();
         let answer = |line: String| {
             let request: Value = serde_json::from_str(&line).unwrap();
             writeln!(&stream, r#"{{"id":{},"ok":true}}"#, request["id"]).unwrap();
@@ -237,9 +228,7 @@ fn transmitting_ss(lab: &Lab, speed: &str) -> std::thread::JoinHandle<Vec<Value>
 
 #[test]
 fn a_real_ss_needs_the_safety_statement_and_real_time() {
-    for (speed, words) in
-        [("", "cabled or shielded"), ("isolation = 'cabled'\nspeed = 12", "it is no simulation")]
-    {
+    for (speed, words) in [("", "cabled or shielded"), ("isolation = 'cabled'\nspeed = 12", "it is no simulation")] {
         let lab = start("");
         let adapter = transmitting_ss(&lab, speed);
         assert!(stderr(&lab.command("run").assert().code(3)).contains(words), "{words}");

@@ -80,8 +80,7 @@ impl Clock {
 
     async fn sleep_unbraked(&self, at: Duration) {
         // The division rounds down, which would wake a scaled clock a hair early.
-        let runtime_span =
-            (at / self.speed).saturating_add(Duration::from_nanos(u64::from(self.speed > 1)));
+        let runtime_span = (at / self.speed).saturating_add(Duration::from_nanos(u64::from(self.speed > 1)));
         match self.origin.checked_add(runtime_span) {
             Some(instant) => tokio::time::sleep_until(instant).await,
             None => std::future::pending().await,

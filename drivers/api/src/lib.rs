@@ -18,9 +18,8 @@ pub use handset::{Action, Handset, HandsetIdentity, Mode, Outcome, Performer, St
 pub use levels::Levels;
 pub use pics::{Band, DeclaredCapabilities, Pics, PicsError, PicsFlag, Release};
 pub use ss::{
-    Capabilities, Cell, CellId, Command, ConnectionId, Domain, Event, EventSender, Events, Nmo,
-    Observation, Rat, SimKeys, Stimulus, SystemSimulator, Technology, TimedEvent, TimerRange,
-    event_channel,
+    Capabilities, Cell, CellId, Command, ConnectionId, Domain, Event, EventSender, Events, Nmo, Observation, Rat,
+    SimKeys, Stimulus, SystemSimulator, Technology, TimedEvent, TimerRange, event_channel,
 };
 pub use trace::{Carrier, Flow, Phase, StepOutcome, TraceEntry, TraceEvent, Tracer};
 

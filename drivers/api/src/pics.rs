@@ -52,12 +52,8 @@ const FLAGS: [(&str, PicsFlag); 12] = [
     ("non_ps_detach", PicsFlag::NonPsDetach),
 ];
 
-const BANDS: [(&str, Band); 4] = [
-    ("850", Band::Gsm850),
-    ("900", Band::Gsm900),
-    ("1800", Band::Gsm1800),
-    ("1900", Band::Gsm1900),
-];
+const BANDS: [(&str, Band); 4] =
+    [("850", Band::Gsm850), ("900", Band::Gsm900), ("1800", Band::Gsm1800), ("1900", Band::Gsm1900)];
 
 const RELEASES: [(&str, Release); 9] = [
     ("R97", Release::R97),
@@ -156,11 +152,7 @@ pub enum PicsError {
 
 impl Default for Pics {
     fn default() -> Self {
-        Self {
-            absent: BTreeSet::new(),
-            release: Release::Rel6,
-            capabilities: DeclaredCapabilities::default(),
-        }
+        Self { absent: BTreeSet::new(), release: Release::Rel6, capabilities: DeclaredCapabilities::default() }
     }
 }
 
@@ -185,11 +177,7 @@ impl Pics {
     /// Sets one item from its text. Case does not matter.
     pub fn set(&mut self, item: &str, value: &str) -> Result<(), PicsError> {
         let value = value.trim();
-        let bad = |allowed| PicsError::BadValue {
-            item: item.to_owned(),
-            value: value.to_owned(),
-            allowed,
-        };
+        let bad = |allowed| PicsError::BadValue { item: item.to_owned(), value: value.to_owned(), allowed };
         let yes_or_no = || parse_yes_or_no(value).ok_or_else(|| bad("yes or no"));
         let number = |range: std::ops::RangeInclusive<u8>, allowed| {
             value.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| bad(allowed))
@@ -200,28 +188,17 @@ impl Pics {
         }
         let declared = &mut self.capabilities;
         match item.to_ascii_lowercase().as_str() {
-            "release" => {
-                self.release =
-                    parse_release(value).ok_or_else(|| bad("R97, R98, R99, or Rel-4 and up"))?
-            }
-            "bands" => {
-                declared.bands =
-                    Some(parse_bands(value).ok_or_else(|| bad("some of 850 900 1800 1900"))?)
-            }
-            "gprs_multislot_class" => {
-                declared.gprs_multislot_class = Some(number(1..=45, "1 to 45")?)
-            }
-            "egprs_multislot_class" => {
-                declared.egprs_multislot_class = Some(number(0..=45, "1 to 45, or 0 for none")?)
-            }
+            "release" => self.release = parse_release(value).ok_or_else(|| bad("R97, R98, R99, or Rel-4 and up"))?,
+            "bands" => declared.bands = Some(parse_bands(value).ok_or_else(|| bad("some of 850 900 1800 1900"))?),
+            "gprs_multislot_class" => declared.gprs_multislot_class = Some(number(1..=45, "1 to 45")?),
+            "egprs_multislot_class" => declared.egprs_multislot_class = Some(number(0..=45, "1 to 45, or 0 for none")?),
             "gea1" => declared.gea[0] = Some(yes_or_no()?),
             "gea2" => declared.gea[1] = Some(yes_or_no()?),
             "gea3" => declared.gea[2] = Some(yes_or_no()?),
             "revision_r99" => declared.revision_r99 = Some(yes_or_no()?),
             "darp" => declared.darp = Some(yes_or_no()?),
             other => {
-                let band =
-                    other.strip_prefix("power_class_").and_then(|band| look_up(&BANDS, band));
+                let band = other.strip_prefix("power_class_").and_then(|band| look_up(&BANDS, band));
                 let band = band.ok_or_else(|| PicsError::UnknownItem(item.to_owned()))?;
                 declared.power_classes.insert(band, number(1..=5, "1 to 5")?);
             }
@@ -231,8 +208,7 @@ impl Pics {
 
     /// Refuses a PICS that no handset can have.
     pub fn validate(&self) -> Result<(), PicsError> {
-        let has_a_mode =
-            [Mode::A, Mode::B, Mode::C].into_iter().any(|mode| self.has(PicsFlag::of_mode(mode)));
+        let has_a_mode = [Mode::A, Mode::B, Mode::C].into_iter().any(|mode| self.has(PicsFlag::of_mode(mode)));
         if has_a_mode { Ok(()) } else { Err(PicsError::NoMode) }
     }
 
@@ -240,18 +216,12 @@ impl Pics {
     pub fn items(&self) -> Vec<(String, String)> {
         let word = |yes: bool| if yes { "yes" } else { "no" }.to_owned();
         let declared = &self.capabilities;
-        let bands = declared
-            .bands
-            .as_ref()
-            .map(|bands| Vec::from_iter(bands.iter().map(Band::to_string)).join(" "));
+        let bands = declared.bands.as_ref().map(|bands| Vec::from_iter(bands.iter().map(Band::to_string)).join(" "));
         let others = [
             ("release", Some(self.release.to_string())),
             ("bands", bands),
             ("gprs_multislot_class", declared.gprs_multislot_class.map(|class| class.to_string())),
-            (
-                "egprs_multislot_class",
-                declared.egprs_multislot_class.map(|class| class.to_string()),
-            ),
+            ("egprs_multislot_class", declared.egprs_multislot_class.map(|class| class.to_string())),
             ("gea1", declared.gea[0].map(word)),
             ("gea2", declared.gea[1].map(word)),
             ("gea3", declared.gea[2].map(word)),
@@ -260,10 +230,8 @@ impl Pics {
         ];
         let flags = FLAGS.into_iter().map(|(name, flag)| (name.to_owned(), word(self.has(flag))));
         let stated = others.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
-        let power = declared
-            .power_classes
-            .iter()
-            .map(|(band, class)| (format!("power_class_{band}"), class.to_string()));
+        let power =
+            declared.power_classes.iter().map(|(band, class)| (format!("power_class_{band}"), class.to_string()));
         flags.chain(stated).chain(power).collect()
     }
 }
@@ -272,11 +240,7 @@ fn look_up<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
     table.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)).map(|&(_, value)| value)
 }
 
-fn write_name<T: PartialEq>(
-    f: &mut fmt::Formatter<'_>,
-    table: &[(&str, T)],
-    value: &T,
-) -> fmt::Result {
+fn write_name<T: PartialEq>(f: &mut fmt::Formatter<'_>, table: &[(&str, T)], value: &T) -> fmt::Result {
     f.pad(table.iter().find(|(_, candidate)| candidate == value).ok_or(fmt::Error)?.0)
 }
 
@@ -299,10 +263,7 @@ fn parse_release(text: &str) -> Option<Release> {
 
 fn parse_bands(text: &str) -> Option<BTreeSet<Band>> {
     let words = text.split([' ', ',', ';', '/']).filter(|word| !word.is_empty());
-    words
-        .map(|word| look_up(&BANDS, word))
-        .collect::<Option<BTreeSet<_>>>()
-        .filter(|bands| !bands.is_empty())
+    words.map(|word| look_up(&BANDS, word)).collect::<Option<BTreeSet<_>>>().filter(|bands| !bands.is_empty())
 }
 
 impl fmt::Display for PicsFlag {

@@ -166,15 +166,7 @@ mod tests {
     fn a_line_splits_into_its_commands() {
         let parts = Command::fixed(r#"ate0+creg?;+X="a;b";+COPS=?"#).parts();
         let parts: Vec<_> = parts.iter().map(|part| (part.name.as_str(), part.form)).collect();
-        assert_eq!(
-            parts,
-            [
-                ("E0", Form::Execute),
-                ("+CREG", Form::Read),
-                ("+X", Form::Set),
-                ("+COPS", Form::Test)
-            ]
-        );
+        assert_eq!(parts, [("E0", Form::Execute), ("+CREG", Form::Read), ("+X", Form::Set), ("+COPS", Form::Test)]);
     }
 
     #[test]

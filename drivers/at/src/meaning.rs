@@ -50,9 +50,7 @@ impl Meaning {
             "CGMR" | "GMR" => self.put("revision", parse::revision(lines)),
             "CGSN" | "GSN" => self.put("imei", parse::imei(lines)),
             "CIMI" => self.put("imsi", parse::imsi(lines)),
-            "CCID" | "ICCID" | "CICCID" | "QCCID" | "SCID" => {
-                self.put("iccid", parse::iccid(lines))
-            }
+            "CCID" | "ICCID" | "CICCID" | "QCCID" | "SCID" => self.put("iccid", parse::iccid(lines)),
             "CPIN" => self.put("sim", parse::sim_state(lines)),
             "CGATT" => self.put("attached", number(0).map(|state| state == 1)),
             "CRSM" => {
@@ -60,9 +58,7 @@ impl Meaning {
                 self.put("sw2", number(1));
             }
             _ => self.0.extend(
-                Registration::parse(first)
-                    .and_then(|read| toml::Table::try_from(read).ok())
-                    .unwrap_or_default(),
+                Registration::parse(first).and_then(|read| toml::Table::try_from(read).ok()).unwrap_or_default(),
             ),
         }
     }
@@ -70,8 +66,7 @@ impl Meaning {
     /// EF_LOCI, or EF_LOCIGPRS and EF_PSLOCI (TS 51.011 10.3.17 and 10.3.33, TS 31.102 4.2.23).
     fn read_location(&mut self, lines: &[String]) {
         let data = lines.first().and_then(|line| parse::fields(parse::payload(line)).nth(2));
-        let file =
-            data.and_then(|data| hex::decode(parse::unquoted(data)).ok()).unwrap_or_default();
+        let file = data.and_then(|data| hex::decode(parse::unquoted(data)).ok()).unwrap_or_default();
         let (area, status) = match file[..] {
             [_, _, _, _, a, b, c, d, e, _, status] => {
                 self.put("tmsi", Some(hex::encode(&file[..4])));
@@ -98,8 +93,7 @@ impl Meaning {
         let is_ready = is_probe && reply.ending.is_answer();
         let went_off = is_power_down(&reply.ending.to_string());
         let news = reply.urcs.iter().rfind(|line| is_boot_banner(line) || is_power_down(line));
-        let powered_off =
-            news.map(|line| is_power_down(line)).or((went_off || is_ready).then_some(went_off));
+        let powered_off = news.map(|line| is_power_down(line)).or((went_off || is_ready).then_some(went_off));
         self.put("powered_off", powered_off);
         self.put("ready", is_ready.then_some(powered_off == Some(false)));
         self.put("restarted", reply.urcs.iter().any(|line| is_boot_banner(line)).then_some(true));
@@ -115,7 +109,5 @@ impl Meaning {
 /// Whether `command` reads a location file of the SIM from its start.
 fn is_location_read(command: &str) -> bool {
     let command = command.replace(' ', "").to_ascii_uppercase();
-    ["28542", "28499", "28531"]
-        .iter()
-        .any(|file| command.starts_with(&format!("AT+CRSM=176,{file},0,0")))
+    ["28542", "28499", "28531"].iter().any(|file| command.starts_with(&format!("AT+CRSM=176,{file},0,0")))
 }

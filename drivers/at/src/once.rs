@@ -31,12 +31,7 @@ pub async fn send_once(
     Ok(link.exchange.finish(ending))
 }
 
-async fn converse(
-    link: &mut Link,
-    command: Option<&Command>,
-    limit: Duration,
-    tracer: &Tracer,
-) -> Result<(), Closed> {
+async fn converse(link: &mut Link, command: Option<&Command>, limit: Duration, tracer: &Tracer) -> Result<(), Closed> {
     let clock = tracer.clock();
     let read_before = async |link: &mut Link, deadline| {
         tokio::select! {

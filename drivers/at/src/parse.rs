@@ -49,8 +49,7 @@ pub(crate) fn after<'a>(name: &str, line: &'a str) -> Option<&'a str> {
 pub(crate) fn payload(line: &str) -> &str {
     let labels = ["Revision", "Manufacturer", "Model", "IMEI", "IMSI", "ICCID"];
     let is_label = |head: &str| {
-        head.starts_with(is_prefix_mark)
-            || labels.iter().any(|label| label.eq_ignore_ascii_case(head.trim()))
+        head.starts_with(is_prefix_mark) || labels.iter().any(|label| label.eq_ignore_ascii_case(head.trim()))
     };
     line.split_once(':').filter(|(head, _)| is_label(head)).map_or(line, |(_, rest)| rest.trim())
 }
@@ -85,8 +84,7 @@ pub(crate) fn revision(lines: &[String]) -> Option<String> {
 
 /// `text` with its control characters spelt out, fit for a message or a record.
 pub(crate) fn printable(text: &str) -> String {
-    let spell =
-        |c: char| if c.is_control() { format!("\\x{:02x}", u32::from(c)) } else { c.to_string() };
+    let spell = |c: char| if c.is_control() { format!("\\x{:02x}", u32::from(c)) } else { c.to_string() };
     text.chars().map(spell).collect()
 }
 
@@ -119,16 +117,12 @@ pub(crate) fn imsi(lines: &[String]) -> Option<gmmbench_wire::Imsi> {
 
 /// The ICCID without its filler. It may hold hex letters, and some devices give the card's swapped nibbles.
 pub(crate) fn iccid(lines: &[String]) -> Option<String> {
-    let is_iccid = |text: &&str| {
-        (18..=22).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_hexdigit())
-    };
-    let mut digits: Vec<char> =
-        bare_values(lines).find(is_iccid)?.to_ascii_uppercase().chars().collect();
+    let is_iccid = |text: &&str| (18..=22).contains(&text.len()) && text.bytes().all(|b| b.is_ascii_hexdigit());
+    let mut digits: Vec<char> = bare_values(lines).find(is_iccid)?.to_ascii_uppercase().chars().collect();
     if digits.starts_with(&['9', '8']) {
         digits.chunks_mut(2).for_each(<[char]>::reverse);
     }
-    Some(String::from_iter(digits).trim_end_matches('F').to_owned())
-        .filter(|iccid| !iccid.is_empty())
+    Some(String::from_iter(digits).trim_end_matches('F').to_owned()).filter(|iccid| !iccid.is_empty())
 }
 
 /// `READY`, `SIM PIN` and so on, from the last `+CPIN` line.
@@ -148,10 +142,7 @@ impl<'a> EquipmentError<'a> {
         let given = after("+CME ERROR", result)?;
         let mut known = EQUIPMENT_ERRORS.iter();
         Some(match given.parse() {
-            Ok(code) => Self {
-                code: Some(code),
-                text: known.find(|known| known.0 == code).map(|known| known.1),
-            },
+            Ok(code) => Self { code: Some(code), text: known.find(|known| known.0 == code).map(|known| known.1) },
             Err(_) => Self {
                 code: known.find(|known| known.1.eq_ignore_ascii_case(given)).map(|known| known.0),
                 text: Some(given),
@@ -191,16 +182,11 @@ pub(crate) struct Registration {
 
 impl Registration {
     pub fn parse(line: &str) -> Option<Self> {
-        let payload =
-            ["+CREG", "+CGREG", "+CEREG", "+C5GREG"].iter().find_map(|name| after(name, line))?;
+        let payload = ["+CREG", "+CGREG", "+CEREG", "+C5GREG"].iter().find_map(|name| after(name, line))?;
         let fields: Vec<&str> = fields(payload).collect();
-        let (n, rest) = if has_report_mode(&fields) {
-            (fields[0].parse().ok(), &fields[1..])
-        } else {
-            (None, &fields[..])
-        };
-        let hex =
-            |at: usize| u32::from_str_radix(&unquoted(rest.get(at)?).replace(' ', ""), 16).ok();
+        let (n, rest) =
+            if has_report_mode(&fields) { (fields[0].parse().ok(), &fields[1..]) } else { (None, &fields[..]) };
+        let hex = |at: usize| u32::from_str_radix(&unquoted(rest.get(at)?).replace(' ', ""), 16).ok();
         let act = rest.get(3).and_then(|act| act.parse().ok());
         Some(Self { n, stat: rest.first()?.parse().ok()?, lac: hex(1), ci: hex(2), act })
     }
@@ -209,8 +195,7 @@ impl Registration {
 /// The second field is the state in a read reply and the area code in a report. Area codes can lack quotes and
 /// leading zeros, so the number of fields decides the rest: an area code never comes without its cell.
 fn has_report_mode(fields: &[&str]) -> bool {
-    let is_small =
-        |field: &str, max: u8| field.len() < 4 && field.parse().is_ok_and(|value: u8| value <= max);
+    let is_small = |field: &str, max: u8| field.len() < 4 && field.parse().is_ok_and(|value: u8| value <= max);
     match fields {
         [n, stat, location @ ..] => {
             is_small(n, 5) && is_small(stat, 11) && !matches!(location, [only] if !only.is_empty())
@@ -249,13 +234,9 @@ mod tests {
 
     #[test]
     fn every_form_of_one_imei_reads_the_same() {
-        for text in [
-            "490154203237518",
-            "49015420323751",
-            "490154203237510",
-            "4901542032375107",
-            "x\nIMEI: 490154203237518",
-        ] {
+        for text in
+            ["490154203237518", "49015420323751", "490154203237510", "4901542032375107", "x\nIMEI: 490154203237518"]
+        {
             assert_eq!(imei(&lines(text)).as_deref(), Some("490154203237518"), "{text}");
         }
         for text in ["490154203237517", "4901542032375", "49015420323751X"] {

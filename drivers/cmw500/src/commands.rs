@@ -47,11 +47,7 @@ impl Instance {
     }
 
     fn setting(self, rest: &str, value: impl ToString) -> Setting {
-        Setting {
-            header: self.header("CONFigure", rest),
-            value: value.to_string(),
-            is_secret: false,
-        }
+        Setting { header: self.header("CONFigure", rest), value: value.to_string(), is_secret: false }
     }
 
     pub fn switch(self, on: bool) -> String {
@@ -156,10 +152,7 @@ impl Instance {
             ),
         ];
         settings.extend(self.neighbours(&wcdma.channels).map(|(entry, radio, channel)| {
-            self.setting(
-                &format!("NCELl:WCDMa:CELL{entry}"),
-                format!("ON,OB{band},{channel},#H{radio:X}"),
-            )
+            self.setting(&format!("NCELl:WCDMa:CELL{entry}"), format!("ON,OB{band},{channel},#H{radio:X}"))
         }));
         Some(settings)
     }
@@ -209,10 +202,7 @@ impl Instance {
         };
         Some([
             self.setting("CELL:RCAuse:ATTach", cause(policy.attach)),
-            self.setting(
-                self.pick("CELL:RCAuse:RAUPdate", "CELL:RCAuse:ROUTing"),
-                cause(policy.update),
-            ),
+            self.setting(self.pick("CELL:RCAuse:RAUPdate", "CELL:RCAuse:ROUTing"), cause(policy.update)),
             self.setting(self.pick("CELL:PRAupdate", "CELL:TOUT:T3312"), t3312),
         ])
     }

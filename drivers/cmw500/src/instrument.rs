@@ -40,20 +40,12 @@ struct Watch {
 
 impl Instrument {
     pub fn new(scpi: Scpi, settings: Settings) -> Self {
-        Self {
-            scpi,
-            attenuation_db: vec![0.0; settings.output_dbm.len()],
-            settings,
-            pass: Pass::default(),
-        }
+        Self { scpi, attenuation_db: vec![0.0; settings.output_dbm.len()], settings, pass: Pass::default() }
     }
 
     pub fn instances(&self) -> Vec<Instance> {
         let radios = 0..self.settings.output_dbm.len();
-        self.settings
-            .rats()
-            .flat_map(|rat| radios.clone().map(move |radio| Instance { rat, radio }))
-            .collect()
+        self.settings.rats().flat_map(|rat| radios.clone().map(move |radio| Instance { rat, radio })).collect()
     }
 
     pub fn start_pass(&mut self, events: EventSender) {
@@ -75,9 +67,7 @@ impl Instrument {
         self.apply_level(instance).await?;
         self.scpi.order(&instance.clear_log()).await?;
         self.scpi.order(&instance.switch(true)).await?;
-        self.pass
-            .cells
-            .insert(cell.id, Watch { instance, states: States::default(), log: Log::default() });
+        self.pass.cells.insert(cell.id, Watch { instance, states: States::default(), log: Log::default() });
         Ok(instance)
     }
 
@@ -89,17 +79,11 @@ impl Instrument {
             Rat::Umts => wcdma.as_ref().and_then(|wcdma| instance.wcdma_cell(cell, wcdma)),
         };
         let broadcast = broadcast.ok_or_else(|| {
-            let cause = format!(
-                "it has no {} cell in mode {} on radio {}",
-                cell.rat,
-                cell.nmo,
-                cell.radio + 1
-            );
+            let cause = format!("it has no {} cell in mode {} on radio {}", cell.rat, cell.nmo, cell.radio + 1);
             self.scpi.fault(cause, CHECK_BENCH_FILE)
         })?;
         let (imsi, keys) = self.pass.subscriber.as_ref().ok_or_else(|| {
-            self.scpi
-                .fault("it was to start a cell with no test SIM to serve", "Name the SIM first.")
+            self.scpi.fault("it was to start a cell with no test SIM to serve", "Name the SIM first.")
         })?;
         let subscriber = instance.subscriber(imsi, keys, cell.rai.lai.plmn.mnc().len());
         Ok([broadcast, subscriber, self.policy_of(instance)?.into()].concat())
@@ -116,10 +100,7 @@ impl Instrument {
     pub async fn attenuate(&mut self, radio: usize, db: f64) -> Result<(), BenchError> {
         let level = self.settings.output_dbm.get(radio).map(|dbm| dbm - db);
         if !level.is_some_and(|dbm| LEVELS_DBM.contains(&dbm)) {
-            return Err(self.scpi.fault(
-                format!("it cannot lower radio {} by {db} dB", radio + 1),
-                CHECK_BENCH_FILE,
-            ));
+            return Err(self.scpi.fault(format!("it cannot lower radio {} by {db} dB", radio + 1), CHECK_BENCH_FILE));
         }
         self.attenuation_db[radio] = db;
         match self.on_air().into_iter().find(|instance| instance.radio == radio) {
@@ -155,16 +136,12 @@ impl Instrument {
         let policy = &mut self.pass.policy;
         let before = *policy;
         match Message::decode(Direction::Downlink, message) {
-            Ok(Message::AttachAccept(accept)) => {
-                (policy.attach, policy.t3312) = (None, accept.t3312.duration())
-            }
+            Ok(Message::AttachAccept(accept)) => (policy.attach, policy.t3312) = (None, accept.t3312.duration()),
             Ok(Message::RoutingAreaUpdateAccept(accept)) => {
                 (policy.update, policy.t3312) = (None, accept.t3312.duration())
             }
             Ok(Message::AttachReject(reject)) => policy.attach = Some(reject.cause.code()),
-            Ok(Message::RoutingAreaUpdateReject(reject)) => {
-                policy.update = Some(reject.cause.code())
-            }
+            Ok(Message::RoutingAreaUpdateReject(reject)) => policy.update = Some(reject.cause.code()),
             Ok(Message::DetachAcceptDl(_)) => {}
             _ => return Err(self.undeclared()),
         }
@@ -184,10 +161,8 @@ impl Instrument {
     }
 
     pub fn undeclared(&self) -> BenchError {
-        self.scpi.fault(
-            "it was asked for a stimulus that it does not declare",
-            "Use a message-level SS for this procedure.",
-        )
+        self.scpi
+            .fault("it was asked for a stimulus that it does not declare", "Use a message-level SS for this procedure.")
     }
 
     fn on_air(&self) -> Vec<Instance> {
@@ -199,13 +174,8 @@ impl Instrument {
         for instance in self.on_air() {
             let state = self.scpi.query(&instance.cell_state()).await?;
             if !reply::agrees("ON,ADJusted", &state) {
-                let cause = format!(
-                    "the cell of radio {} should be on, but reads `{state}`",
-                    instance.radio + 1
-                );
-                return Err(self
-                    .scpi
-                    .fault(cause, "Check its error display, and that nobody else is using it."));
+                let cause = format!("the cell of radio {} should be on, but reads `{state}`", instance.radio + 1);
+                return Err(self.scpi.fault(cause, "Check its error display, and that nobody else is using it."));
             }
             self.scpi.confirm(&instance.level(self.level_of(instance))).await?;
             self.confirm_bcch(instance).await?;

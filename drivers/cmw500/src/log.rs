@@ -11,11 +11,7 @@ pub struct Log {
 
 impl Log {
     /// The messages that `phrases` find in the entries which are new in `reply`, oldest first.
-    pub fn advance(
-        &mut self,
-        reply: String,
-        phrases: &[(&'static str, String)],
-    ) -> Vec<&'static str> {
+    pub fn advance(&mut self, reply: String, phrases: &[(&'static str, String)]) -> Vec<&'static str> {
         if reply == self.reply {
             return Vec::new();
         }
@@ -25,8 +21,7 @@ impl Log {
             .map(|dropped| &self.entries[dropped..])
             .find(|kept| entries.starts_with(kept))
             .map_or(0, <[_]>::len);
-        let names =
-            entries[kept..].iter().filter_map(|[_, _, text]| name_in(text, phrases)).collect();
+        let names = entries[kept..].iter().filter_map(|[_, _, text]| name_in(text, phrases)).collect();
         *self = Self { reply, entries };
         names
     }
@@ -46,11 +41,8 @@ mod tests {
     #[test]
     fn each_entry_counts_once_while_the_log_grows_and_wraps() {
         let phrases = [("request", "attach".to_owned()), ("reject", "Attach refused".to_owned())];
-        let [a, b, c] = [
-            r#""10:00:01",INFO,"Attach""#,
-            r#""10:00:01",WARN,"attach refused, 13""#,
-            r#""10:00:09",INFO,"SMS""#,
-        ];
+        let [a, b, c] =
+            [r#""10:00:01",INFO,"Attach""#, r#""10:00:01",WARN,"attach refused, 13""#, r#""10:00:09",INFO,"SMS""#];
         let mut log = Log::default();
         let mut read = |entries: &[&str]| log.advance(entries.join(","), &phrases);
         assert_eq!(read(&["NAV"]), [""; 0]);

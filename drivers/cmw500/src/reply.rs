@@ -9,9 +9,7 @@ pub fn fields(reply: &str) -> Vec<String> {
             (',', None) => fields.push(std::mem::take(&mut field)),
             ('"' | '\'', None) => quote = Some(character),
             // Within a string, a doubled quote stands for itself.
-            (_, Some(open)) if character == open && characters.next_if_eq(&open).is_none() => {
-                quote = None
-            }
+            (_, Some(open)) if character == open && characters.next_if_eq(&open).is_none() => quote = None,
             _ => field.push(character),
         }
     }
@@ -22,8 +20,7 @@ pub fn fields(reply: &str) -> Vec<String> {
 /// Whether `reply` starts with the values of `wanted`, in any of their spellings. Optional values may follow.
 pub fn agrees(wanted: &str, reply: &str) -> bool {
     let (wanted, read) = (fields(wanted), fields(reply));
-    read.len() >= wanted.len()
-        && wanted.iter().zip(&read).all(|(wanted, read)| is_same(wanted, read))
+    read.len() >= wanted.len() && wanted.iter().zip(&read).all(|(wanted, read)| is_same(wanted, read))
 }
 
 /// Half of the finest step of any setting, which is a level's.

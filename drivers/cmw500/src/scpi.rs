@@ -96,10 +96,7 @@ impl Scpi {
             true => format!("{header} reads another key than it was given"),
             false => format!("{header} should read {value}, but reads `{}`", self.masked(&reply)),
         };
-        Err(self.fault(
-            cause,
-            "Check that it is in the standard cell scenario, and that nobody else is using it.",
-        ))
+        Err(self.fault(cause, "Check that it is in the standard cell scenario, and that nobody else is using it."))
     }
 
     /// Empties the error queue, and fails on what was in it.
@@ -135,12 +132,7 @@ impl Scpi {
         self.exchange(query, query, true).await
     }
 
-    async fn exchange(
-        &mut self,
-        line: &str,
-        shown: &str,
-        has_reply: bool,
-    ) -> Result<String, BenchError> {
+    async fn exchange(&mut self, line: &str, shown: &str, has_reply: bool) -> Result<String, BenchError> {
         let mut wire = match self.wire.take() {
             Some(wire) => wire,
             None => self.connect().await?,
@@ -165,10 +157,7 @@ impl Scpi {
             Ok(Err(error)) => format!("the connection failed at `{shown}`: {error}"),
             Err(_) => format!("it did not answer `{shown}` within {:?}", self.reply_time),
         };
-        Err(self.fault(
-            cause,
-            "Check the network, that the port is its SCPI socket, and its error display.",
-        ))
+        Err(self.fault(cause, "Check the network, that the port is its SCPI socket, and its error display."))
     }
 
     async fn connect(&mut self) -> Result<BufReader<Box<dyn Wire>>, BenchError> {

@@ -85,15 +85,7 @@ impl Settings {
             rats: self.rats().collect(),
             radios: self.output_dbm.len(),
             network_modes: BTreeSet::new(),
-            stimuli: [
-                Attenuation,
-                AcceptAttach,
-                RejectAttach,
-                AcceptUpdate,
-                RejectUpdate,
-                AcceptDetach,
-            ]
-            .into(),
+            stimuli: [Attenuation, AcceptAttach, RejectAttach, AcceptUpdate, RejectUpdate, AcceptDetach].into(),
             observations: BTreeSet::new(),
             answers_itself: true,
             technologies: self.rats().map(|rat| (rat, self.technology(rat))).collect(),
@@ -105,26 +97,16 @@ impl Settings {
             [] => states::shown(rat).to_vec(),
             phrases => phrases.iter().map(|&(name, _)| name).collect(),
         };
-        let (sees, confirms) =
-            names.into_iter().map(str::to_owned).partition(|name| is_uplink(name));
+        let (sees, confirms) = names.into_iter().map(str::to_owned).partition(|name| is_uplink(name));
         let (network_modes, stimuli) = match rat {
             Rat::Gsm => ([self.gsm_mode].into(), BTreeSet::new()),
-            Rat::Umts => {
-                ([Nmo::I, Nmo::II].into(), [Stimulus::Authentication, Stimulus::Integrity].into())
-            }
+            Rat::Umts => ([Nmo::I, Nmo::II].into(), [Stimulus::Authentication, Stimulus::Integrity].into()),
         };
-        Technology {
-            network_modes,
-            stimuli,
-            t3312: Some(commands::t3312_range(rat)),
-            sees,
-            confirms,
-        }
+        Technology { network_modes, stimuli, t3312: Some(commands::t3312_range(rat)), sees, confirms }
     }
 
     pub(crate) fn rats(&self) -> impl Iterator<Item = Rat> + use<> {
-        let (gsm, umts) =
-            (self.gsm.as_ref().map(|_| Rat::Gsm), self.wcdma.as_ref().map(|_| Rat::Umts));
+        let (gsm, umts) = (self.gsm.as_ref().map(|_| Rat::Gsm), self.wcdma.as_ref().map(|_| Rat::Umts));
         gsm.into_iter().chain(umts)
     }
 

@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::{
-    BenchError, Capabilities, Clock, Command, Connector, Events, SystemSimulator, Tracer,
-    event_channel,
+    BenchError, Capabilities, Clock, Command, Connector, Events, SystemSimulator, Tracer, event_channel,
 };
 use tokio::sync::Mutex;
 use tokio::task::JoinSet;
@@ -34,13 +33,8 @@ pub struct Cmw500 {
 
 impl Cmw500 {
     /// Reaches the instrument, and reads who it is. It changes no setting.
-    pub async fn open(
-        connector: Arc<dyn Connector>,
-        settings: Settings,
-        tracer: Tracer,
-    ) -> Result<Self, BenchError> {
-        let (clock, capabilities, poll_interval) =
-            (tracer.clock(), settings.capabilities(), settings.poll_interval);
+    pub async fn open(connector: Arc<dyn Connector>, settings: Settings, tracer: Tracer) -> Result<Self, BenchError> {
+        let (clock, capabilities, poll_interval) = (tracer.clock(), settings.capabilities(), settings.poll_interval);
         let mut scpi = Scpi::new(connector, tracer, settings.reply_time);
         let nameplate = scpi.query("*IDN?").await?;
         let (maker, model, serial, firmware) = match &reply::fields(&nameplate)[..] {
@@ -49,10 +43,7 @@ impl Cmw500 {
             }
             _ => {
                 let excerpt = format!("{nameplate:.80}");
-                return Err(scpi.fault(
-                    format!("it calls itself {excerpt:?}, which is no CMW"),
-                    "Check the address.",
-                ));
+                return Err(scpi.fault(format!("it calls itself {excerpt:?}, which is no CMW"), "Check the address."));
             }
         };
         let options = reply::fields(&scpi.query("*OPT?").await?).join(" ");
@@ -66,9 +57,7 @@ impl Cmw500 {
             }
         });
         Ok(Self {
-            identity: format!(
-                "{maker} {model}, serial {serial}, firmware {firmware}, options {options}"
-            ),
+            identity: format!("{maker} {model}, serial {serial}, firmware {firmware}, options {options}"),
             is_simulated: serial == "SIMULATED",
             capabilities,
             clock,
@@ -99,9 +88,7 @@ impl Cmw500 {
                     "{limit:?} after it was switched {wanted}, the {rat} cell of radio {} reads `{state}`",
                     radio + 1
                 );
-                return Err(instrument
-                    .scpi
-                    .fault(cause, "Check its error display, and switch the cell off by hand."));
+                return Err(instrument.scpi.fault(cause, "Check its error display, and switch the cell off by hand."));
             }
             drop(instrument);
             self.clock.sleep(self.poll_interval).await;

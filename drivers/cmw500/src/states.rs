@@ -2,9 +2,7 @@
 
 use gmmbench_api::Rat;
 
-use crate::settings::{
-    ATTACH_ACCEPT, ATTACH_REQUEST, DETACH_REQUEST, LOCATION_UPDATE, UPDATE_REQUEST,
-};
+use crate::settings::{ATTACH_ACCEPT, ATTACH_REQUEST, DETACH_REQUEST, LOCATION_UPDATE, UPDATE_REQUEST};
 
 /// The messages that polling can be counted on to show. A detach is often over too soon, and a state that falls back
 /// does not tell a reject from a lost link.

@@ -35,8 +35,7 @@ pub struct Conversation {
 impl Capture {
     pub fn create(path: &Path, screen: Screen) -> io::Result<Self> {
         let header = PcapHeader { datalink: DataLink::IPV4, ..PcapHeader::default() };
-        let writer =
-            PcapWriter::with_header(File::create(path)?, header).map_err(io::Error::other)?;
+        let writer = PcapWriter::with_header(File::create(path)?, header).map_err(io::Error::other)?;
         Ok(Self { file: Arc::new(Mutex::new(writer)), screen })
     }
 
@@ -82,11 +81,6 @@ impl Conversation {
         let numbers = [self.sequence[from].to_be_bytes(), self.sequence[to].to_be_bytes()].concat();
         let push_and_ack = [0x50, 0x18, 0xff, 0xff, 0, 0, 0, 0];
         self.sequence[from] = self.sequence[from].wrapping_add(payload.len() as u32);
-        self.capture.write(
-            TCP,
-            self.ends[from],
-            self.ends[to],
-            &[&numbers, &push_and_ack[..], payload].concat(),
-        )
+        self.capture.write(TCP, self.ends[from], self.ends[to], &[&numbers, &push_and_ack[..], payload].concat())
     }
 }

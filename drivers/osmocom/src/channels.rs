@@ -76,20 +76,14 @@ impl Channels {
 
     pub fn indicate(&mut self, indication: Indication<'_>, now: Instant) {
         match indication {
-            Indication::ChannelRequired { reference, delay } => {
-                self.activate(reference, delay.min(63), now)
-            }
+            Indication::ChannelRequired { reference, delay } => self.activate(reference, delay.min(63), now),
             Indication::On(number, news) => self.advance(number, news, now),
         }
     }
 
     /// Reports a GPRS SUSPENSION REQUEST, once however often LAPDm repeats it.
     pub fn suspend(&mut self, number: u8, message: &[u8], now: Instant) {
-        if self
-            .in_use
-            .get_mut(&number)
-            .is_some_and(|channel| !std::mem::replace(&mut channel.suspended, true))
-        {
+        if self.in_use.get_mut(&number).is_some_and(|channel| !std::mem::replace(&mut channel.suspended, true)) {
             self.advance(number, ChannelNews::Data(message), now);
         }
     }
@@ -110,16 +104,11 @@ impl Channels {
     pub fn abandon(&mut self) -> impl Iterator<Item = Event> {
         let cell = self.cell.cell.id;
         let open = std::mem::take(&mut self.in_use).into_values().filter(Channel::is_open);
-        open.map(move |Channel { connection, .. }| Event::Released {
-            cell,
-            connection,
-            confirmed: false,
-        })
+        open.map(move |Channel { connection, .. }| Event::Released { cell, connection, confirmed: false })
     }
 
     pub fn run_timers(&mut self, now: Instant) {
-        let channels =
-            self.in_use.iter().map(|(&number, c)| (number, c.state, now - c.since, c.suspended));
+        let channels = self.in_use.iter().map(|(&number, c)| (number, c.state, now - c.since, c.suspended));
         for (number, state, age, suspended) in Vec::from_iter(channels) {
             match state {
                 State::ToRelease { resume_gprs } if suspended || age >= SUSPENSION_TIME => {
@@ -142,12 +131,10 @@ impl Channels {
 
     fn activate(&mut self, reference: [u8; 3], advance: u8, now: Instant) {
         // With no channel free the request goes unanswered, and the handset repeats it.
-        let Some(number) = (0..4).map(rsl::sdcch).find(|number| !self.in_use.contains_key(number))
-        else {
+        let Some(number) = (0..4).map(rsl::sdcch).find(|number| !self.in_use.contains_key(number)) else {
             return;
         };
-        let connection =
-            ConnectionId(self.last_connection.fetch_add(1, Ordering::Relaxed).wrapping_add(1));
+        let connection = ConnectionId(self.last_connection.fetch_add(1, Ordering::Relaxed).wrapping_add(1));
         let state = State::Activating { reference, advance };
         self.in_use.insert(number, Channel { connection, state, since: now, suspended: false });
         self.rsl(rsl::activate(number, self.cell.handset_power_level(), advance));
@@ -155,8 +142,7 @@ impl Channels {
 
     fn advance(&mut self, number: u8, news: ChannelNews<'_>, now: Instant) {
         let Some(channel) = self.in_use.get(&number) else { return };
-        let (cell, connection, is_open) =
-            (self.cell.cell.id, channel.connection, channel.is_open());
+        let (cell, connection, is_open) = (self.cell.cell.id, channel.connection, channel.is_open());
         let message = |octets: &[u8]| Event::Message { cell, connection, message: octets.to_vec() };
         match (channel.state, news) {
             (State::Activating { reference, advance }, ChannelNews::Activated) => {
@@ -193,10 +179,8 @@ impl Channels {
     }
 
     fn connected(&mut self, connection: ConnectionId) -> Option<(u8, &mut Channel)> {
-        let (&number, channel) =
-            self.in_use.iter_mut().find(|(_, channel)| channel.connection == connection)?;
-        matches!(channel.state, State::Connected | State::ToRelease { .. })
-            .then_some((number, channel))
+        let (&number, channel) = self.in_use.iter_mut().find(|(_, channel)| channel.connection == connection)?;
+        matches!(channel.state, State::Connected | State::ToRelease { .. }).then_some((number, channel))
     }
 
     fn enter(&mut self, number: u8, state: State, now: Instant) {
@@ -217,10 +201,7 @@ impl Channels {
 impl Channel {
     /// The engine has heard of it, and not yet of its end.
     fn is_open(&self) -> bool {
-        matches!(
-            self.state,
-            State::Assigned | State::Connected | State::ToRelease { .. } | State::Releasing
-        )
+        matches!(self.state, State::Assigned | State::Connected | State::ToRelease { .. } | State::Releasing)
     }
 }
 
@@ -269,11 +250,7 @@ mod tests {
         channels.suspend(0x20, &[0x06, 0x34], now);
         channels.suspend(0x20, &[0x06, 0x34], now);
         let expected = [
-            Output::Event(Event::Message {
-                cell: CELL,
-                connection: FIRST,
-                message: vec![0x06, 0x34],
-            }),
+            Output::Event(Event::Message { cell: CELL, connection: FIRST, message: vec![0x06, 0x34] }),
             rsl("0301012002000b0004060d00c1"),
             rsl("08250120"),
             Output::Event(Event::Sent { cell: CELL, message: vec![0x06, 0x0d, 0x00, 0xc1] }),
@@ -298,9 +275,6 @@ mod tests {
     fn an_assignment_that_nobody_takes_up_ends_unconfirmed() {
         let now = Instant::now();
         let released = Event::Released { cell: CELL, connection: FIRST, confirmed: false };
-        assert_eq!(
-            feed(&mut assigned(now), now + T3101, &[]),
-            [Output::Event(released), rsl("082e0120")]
-        );
+        assert_eq!(feed(&mut assigned(now), now + T3101, &[]), [Output::Event(released), rsl("082e0120")]);
     }
 }

@@ -53,9 +53,7 @@ pub fn receive(datagram: &[u8]) -> Option<Received<'_>> {
     let answer = |answer, news| Some(Received { answer: Some(answer), news });
     let (ns_vci, nsei) = (0x01, 0x04);
     match *datagram {
-        [0x00, _, high, low, pdu_type, ref body @ ..] => {
-            bssgp(u16::from_be_bytes([high, low]), pdu_type, body)
-        }
+        [0x00, _, high, low, pdu_type, ref body @ ..] => bssgp(u16::from_be_bytes([high, low]), pdu_type, body),
         // NS-RESET, NS-BLOCK, NS-UNBLOCK and NS-ALIVE.
         [0x02, ref body @ ..] => answer(acknowledge(0x02, body, &[ns_vci, nsei])?, None),
         [0x04, ref body @ ..] => answer(acknowledge(0x04, body, &[ns_vci])?, Some(News::Blocked)),
@@ -73,9 +71,7 @@ fn bssgp(bvci: u16, pdu_type: u8, body: &[u8]) -> Option<Received<'_>> {
             (None, Some(News::Llc { tlli, frame: find(body.get(7..)?, LLC_PDU)? }))
         }
         // SUSPEND
-        0x0b => {
-            (Some([ack(&[TLLI, ROUTING_AREA])?, element(SUSPEND_REFERENCE, &[1])].concat()), None)
-        }
+        0x0b => (Some([ack(&[TLLI, ROUTING_AREA])?, element(SUSPEND_REFERENCE, &[1])].concat()), None),
         // BVC-BLOCK, BVC-RESET and BVC-UNBLOCK
         0x20 => (ack(&[BVCI]), Some(News::Blocked)),
         0x22 => (ack(&[BVCI]), None),
@@ -93,10 +89,7 @@ pub fn downlink(tlli: Tlli, imsi: Option<&Imsi>, frame: &[u8]) -> Vec<u8> {
     let centiseconds = (PDU_LIFETIME.as_millis() / 10) as u16;
     let lifetime = element(LIFETIME, &centiseconds.to_be_bytes());
     let imsi = imsi.map(|imsi| element(IMSI, &rr::imsi_identity(imsi))).unwrap_or_default();
-    unitdata(
-        GB_ID,
-        &[&[0x00], &tlli.0.to_be_bytes(), &QOS, &lifetime, &imsi, &element(LLC_PDU, frame)],
-    )
+    unitdata(GB_ID, &[&[0x00], &tlli.0.to_be_bytes(), &QOS, &lifetime, &imsi, &element(LLC_PDU, frame)])
 }
 
 pub fn page(imsi: &Imsi, ptmsi: Tmsi) -> Vec<u8> {
@@ -116,9 +109,7 @@ fn unitdata(bvci: u16, parts: &[&[u8]]) -> Vec<u8> {
 
 /// An acknowledgement has the next PDU type, and repeats some of the elements.
 fn acknowledge(pdu_type: u8, body: &[u8], echoed: &[u8]) -> Option<Vec<u8>> {
-    echoed.iter().try_fold(vec![pdu_type + 1], |pdu, &tag| {
-        Some([pdu, element(tag, find(body, tag)?)].concat())
-    })
+    echoed.iter().try_fold(vec![pdu_type + 1], |pdu, &tag| Some([pdu, element(tag, find(body, tag)?)].concat()))
 }
 
 fn element(tag: u8, value: &[u8]) -> Vec<u8> {
@@ -154,10 +145,7 @@ mod tests {
             ("0a", "0b"),
             ("000000002204820065078108088800f1100001010001", "000000002304820065"),
             ("00000065261e81070582ffff", "00000065271e8107"),
-            (
-                "000000000b1f84c00000071b8600f110000102",
-                "000000000c1f84c00000071b8600f1100001021d8101",
-            ),
+            ("000000000b1f84c00000071b8600f110000102", "000000000c1f84c00000071b8600f1100001021d8101"),
         ] {
             let request = hex::decode(request).unwrap();
             assert_eq!(hex::encode(receive(&request).unwrap().answer.unwrap()), answer);
@@ -166,11 +154,8 @@ mod tests {
 
     #[test]
     fn an_uplink_frame_comes_with_its_tlli() {
-        let datagram =
-            hex::decode("0000006501c0000007000004088800f110000101000100800e000501e01ca2b3")
-                .unwrap();
-        let expected =
-            News::Llc { tlli: Tlli(0xc000_0007), frame: &[0x01, 0xe0, 0x1c, 0xa2, 0xb3] };
+        let datagram = hex::decode("0000006501c0000007000004088800f110000101000100800e000501e01ca2b3").unwrap();
+        let expected = News::Llc { tlli: Tlli(0xc000_0007), frame: &[0x01, 0xe0, 0x1c, 0xa2, 0xb3] };
         assert_eq!(receive(&datagram).unwrap().news, Some(expected));
         assert!((0..datagram.len()).all(|length| receive(&datagram[..length]).is_none()));
     }

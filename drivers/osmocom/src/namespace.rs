@@ -24,10 +24,7 @@ pub fn enter_namespace() -> Result<(), BenchError> {
         return run(Command::new(&ip).args(["route", "replace", VIRTUAL_UM_GROUPS, "dev", "lo"]));
     }
     let mut again = in_namespace()?;
-    let error = again
-        .arg(std::env::current_exe().map_err(refusal)?)
-        .args(std::env::args_os().skip(1))
-        .exec();
+    let error = again.arg(std::env::current_exe().map_err(refusal)?).args(std::env::args_os().skip(1)).exec();
     Err(refusal(error))
 }
 
@@ -56,11 +53,7 @@ fn current_namespace() -> Result<PathBuf, BenchError> {
 
 fn run(command: &mut Command) -> Result<(), BenchError> {
     let output = command.output().map_err(refusal)?;
-    if output.status.success() {
-        Ok(())
-    } else {
-        Err(refusal(String::from_utf8_lossy(&output.stderr).trim()))
-    }
+    if output.status.success() { Ok(()) } else { Err(refusal(String::from_utf8_lossy(&output.stderr).trim())) }
 }
 
 fn refusal(cause: impl ToString) -> BenchError {

@@ -20,24 +20,14 @@ pub fn find(program: &str, package: &str) -> Result<PathBuf, BenchError> {
     let path = std::env::var_os("PATH").unwrap_or_default();
     // A user's PATH often lacks the folders in which `ip` lives.
     let folders = std::env::split_paths(&path).chain(["/usr/sbin", "/sbin"].map(PathBuf::from));
-    let candidates: Vec<PathBuf> = if program.contains('/') {
-        vec![program.into()]
-    } else {
-        folders.map(|folder| folder.join(program)).collect()
-    };
-    let runnable = |path: &PathBuf| {
-        path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
-    };
-    candidates
-        .into_iter()
-        .find(runnable)
-        .and_then(|path| std::path::absolute(path).ok())
-        .ok_or_else(|| {
-            let remedy = format!(
-                "Install the package `{package}`, as with `sudo apt-get install {package}`."
-            );
-            BenchError::new(program, "the program was not found", remedy)
-        })
+    let candidates: Vec<PathBuf> =
+        if program.contains('/') { vec![program.into()] } else { folders.map(|folder| folder.join(program)).collect() };
+    let runnable =
+        |path: &PathBuf| path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0);
+    candidates.into_iter().find(runnable).and_then(|path| std::path::absolute(path).ok()).ok_or_else(|| {
+        let remedy = format!("Install the package `{package}`, as with `sudo apt-get install {package}`.");
+        BenchError::new(program, "the program was not found", remedy)
+    })
 }
 
 /// How a program is ended.
@@ -116,16 +106,11 @@ impl Process {
 
     /// Waits for the program to end, and says how it did.
     pub async fn death(&mut self) -> String {
-        let status = self
-            .child
-            .wait()
-            .await
-            .map_or_else(|error| error.to_string(), |status| status.to_string());
+        let status = self.child.wait().await.map_or_else(|error| error.to_string(), |status| status.to_string());
         let log = fs::read(&self.log).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
         // An Osmocom program that aborts follows the reason with a long report on its memory.
-        let before_report =
-            log.rsplit_once("signal 6 received").map_or(&*log, |(before, _)| before);
+        let before_report = log.rsplit_once("signal 6 received").map_or(&*log, |(before, _)| before);
         match before_report.lines().map(str::trim).rfind(|line| !line.is_empty()) {
             Some(line) => format!("{} ended ({status}) after logging {line:?}", self.name),
             None => format!("{} ended ({status})", self.name),
@@ -158,8 +143,8 @@ mod tests {
     #[test]
     fn a_missing_program_names_its_package() {
         let error = find("osmo-bts-absent", "osmo-bts").unwrap_err();
-        assert!(error.to_string().starts_with(
-            "osmo-bts-absent: the program was not found. Install the package `osmo-bts`"
-        ));
+        assert!(
+            error.to_string().starts_with("osmo-bts-absent: the program was not found. Install the package `osmo-bts`")
+        );
     }
 }

@@ -44,9 +44,7 @@ impl Programs {
         Ok(Self {
             bts: process::find(bts, "osmo-bts")?,
             pcu: process::find("osmo-pcu", "osmo-pcu")?,
-            transceiver: transceiver
-                .map(|program| process::find(program, "osmo-trx"))
-                .transpose()?,
+            transceiver: transceiver.map(|program| process::find(program, "osmo-trx")).transpose()?,
             launcher: Launcher::find()?,
         })
     }
@@ -59,10 +57,8 @@ impl Programs {
 async fn version(program: &Path) -> String {
     let run = Command::new(program).arg("--version").kill_on_drop(true).output();
     let output = tokio::time::timeout(Duration::from_secs(10), run).await.ok().and_then(Result::ok);
-    let text = String::from_utf8_lossy(&output.map(|output| output.stdout).unwrap_or_default())
-        .into_owned();
-    let number =
-        text.lines().find_map(|line| line.split_once(" version ")).map(|(_, number)| number.trim());
+    let text = String::from_utf8_lossy(&output.map(|output| output.stdout).unwrap_or_default()).into_owned();
+    let number = text.lines().find_map(|line| line.split_once(" version ")).map(|(_, number)| number.trim());
     let name = program.file_name().unwrap_or_default().to_string_lossy();
     format!("{name} {}", number.unwrap_or("of unknown version"))
 }

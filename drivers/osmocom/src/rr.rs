@@ -24,12 +24,7 @@ pub fn block(message_type: u8, parts: &[&[u8]], rest: &[u8], size: usize) -> Vec
 }
 
 /// Grants `channel`, an RSL channel number, to the CHANNEL REQUEST that `reference` names.
-pub fn immediate_assignment(
-    cell: &Broadcast,
-    channel: u8,
-    reference: [u8; 3],
-    advance: u8,
-) -> Vec<u8> {
+pub fn immediate_assignment(cell: &Broadcast, channel: u8, reference: [u8; 3], advance: u8) -> Vec<u8> {
     let [high, low] = cell.arfcn.to_be_bytes();
     let (dedicated_mode, no_hopping) = (0, 0);
     let description = [dedicated_mode, channel, cell.training_sequence() << 5 | high, low];

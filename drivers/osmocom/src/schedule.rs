@@ -142,17 +142,13 @@ impl Schedule {
             return None;
         }
         let Delivery { frame, attempts, .. } = self.frames.pop_front()?;
-        self.unacknowledged =
-            Some(Delivery { frame: frame.clone(), attempts: attempts + 1, since: now });
+        self.unacknowledged = Some(Delivery { frame: frame.clone(), attempts: attempts + 1, since: now });
         Some(frame)
     }
 
     fn next_page(&mut self, now: Instant) -> Option<Page> {
         self.pages.retain(|&(_, since)| now < since + LONGEST_PAGE_HOLD);
-        if now < self.pages_from.max(self.downlink_until)
-            || !self.frames.is_empty()
-            || self.unacknowledged.is_some()
-        {
+        if now < self.pages_from.max(self.downlink_until) || !self.frames.is_empty() || self.unacknowledged.is_some() {
             return None;
         }
         let (page, _) = self.pages.pop_front()?;
@@ -213,8 +209,7 @@ mod tests {
 
     #[test]
     fn a_frame_waits_until_the_last_has_arrived() {
-        let due =
-            run(2, 0, |ms| [600, 2000].contains(&ms).then_some(Block::DownlinkAck { last: true }));
+        let due = run(2, 0, |ms| [600, 2000].contains(&ms).then_some(Block::DownlinkAck { last: true }));
         assert_eq!(due, [0, 1400].map(|ms| (ms, Due::Frame(frame()))));
     }
 

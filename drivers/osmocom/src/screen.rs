@@ -13,10 +13,9 @@ pub struct Screen {
 impl Screen {
     pub fn admits_rsl(&self, message: &[u8]) -> bool {
         match Indication::decode(message) {
-            Some(Indication::On(
-                _,
-                ChannelNews::Established(Some(message)) | ChannelNews::Data(message),
-            )) => self.admits(message),
+            Some(Indication::On(_, ChannelNews::Established(Some(message)) | ChannelNews::Data(message))) => {
+                self.admits(message)
+            }
             _ => true,
         }
     }
@@ -27,12 +26,9 @@ impl Screen {
     }
 
     fn admits(&self, message: &[u8]) -> bool {
-        let fields = Message::decode(Direction::Uplink, message)
-            .map(|message| message.fields())
-            .unwrap_or_default();
+        let fields = Message::decode(Direction::Uplink, message).map(|message| message.fields()).unwrap_or_default();
         fields.get("identity").is_none_or(|identity| {
-            identity["type"] != "imsi"
-                || self.test_sims.iter().any(|imsi| identity["value"] == imsi.as_str())
+            identity["type"] != "imsi" || self.test_sims.iter().any(|imsi| identity["value"] == imsi.as_str())
         })
     }
 }
@@ -48,10 +44,7 @@ mod tests {
             let on_rsl = hex::decode(format!("0302012002000b000b051908{identity}")).unwrap();
             assert_eq!(screen.admits_rsl(&on_rsl), admitted);
             let message = hex::decode(format!("081608{identity}")).unwrap();
-            assert_eq!(
-                screen.admits_llc(&llc::Frame::ui(Direction::Uplink, 1, 0, message).encode()),
-                admitted
-            );
+            assert_eq!(screen.admits_llc(&llc::Frame::ui(Direction::Uplink, 1, 0, message).encode()), admitted);
         }
     }
 }

@@ -58,19 +58,13 @@ pub enum SettingsError {
     RadioCount(usize),
     #[error("ARFCN {arfcn} is not in the {band} band: use {allowed}")]
     OutOfBand { arfcn: u16, band: Band, allowed: &'static str },
-    #[error(
-        "ARFCNs {0} and {1} would disturb each other: keep the radios at least 2 channels apart"
-    )]
+    #[error("ARFCNs {0} and {1} would disturb each other: keep the radios at least 2 channels apart")]
     TooClose(u16, u16),
-    #[error(
-        "the ARFCNs do not fit one neighbour list: keep them within 111 channels of each other"
-    )]
+    #[error("the ARFCNs do not fit one neighbour list: keep them within 111 channels of each other")]
     TooFarApart,
     #[error("base port {0} is out of range: use 1024 to 65000")]
     BadPort(u16),
-    #[error(
-        "base ports {0} and {1} overlap: each takes 3 ports and the 3 that are 100 higher, so try 5700 and 5900"
-    )]
+    #[error("base ports {0} and {1} overlap: each takes 3 ports and the 3 that are 100 higher, so try 5700 and 5900")]
     PortsOverlap(u16, u16),
 }
 
@@ -140,11 +134,7 @@ mod tests {
     fn refusal(band: Band, radios: &[(u16, u16)]) -> Option<SettingsError> {
         let radio = |&(arfcn, base_port)| Radio {
             arfcn,
-            phy: Phy::Transceiver(Transceiver {
-                base_port,
-                command: Vec::new(),
-                home: PathBuf::new(),
-            }),
+            phy: Phy::Transceiver(Transceiver { base_port, command: Vec::new(), home: PathBuf::new() }),
         };
         Settings::new(band, radios.iter().map(radio).collect(), PathBuf::new()).err()
     }
@@ -157,10 +147,7 @@ mod tests {
         assert!(matches!(refusal(Band::Gsm1900, &[(811, 5700)]), Some(OutOfBand { .. })));
         assert_eq!(refusal(Band::Gsm900, &[(1023, 5700), (0, 5900)]), Some(TooClose(1023, 0)));
         assert_eq!(refusal(Band::Gsm1800, &[(512, 5700), (700, 5900)]), Some(TooFarApart));
-        assert_eq!(
-            refusal(Band::Gsm900, &[(10, 5700), (20, 5800)]),
-            Some(PortsOverlap(5700, 5800))
-        );
+        assert_eq!(refusal(Band::Gsm900, &[(10, 5700), (20, 5800)]), Some(PortsOverlap(5700, 5800)));
         assert_eq!(refusal(Band::Gsm900, &[(10, 65535)]), Some(BadPort(65535)));
     }
 }

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use async_trait::async_trait;
 use gmmbench_api::{
-    BenchError, Capabilities, Cell, CellId, Clock, Command, EventSender, Events, Rat, Stimulus,
-    SystemSimulator, event_channel,
+    BenchError, Capabilities, Cell, CellId, Clock, Command, EventSender, Events, Rat, Stimulus, SystemSimulator,
+    event_channel,
 };
 
 use crate::programs::{Programs, RAMP_STEP};
@@ -89,17 +89,12 @@ impl Osmocom {
     }
 
     fn station(&self, cell: CellId) -> Result<Station, BenchError> {
-        self.state()
-            .cells
-            .get(&cell)
-            .cloned()
-            .ok_or_else(|| refusal(format!("cell {} is not on", cell.0)))
+        self.state().cells.get(&cell).cloned().ok_or_else(|| refusal(format!("cell {} is not on", cell.0)))
     }
 
     fn start_cell(&self, cell: Cell) -> Result<Station, BenchError> {
         let (mut state, id, index) = (self.state(), cell.id, cell.radio);
-        let Some((radio, (programs, transceiver))) =
-            self.settings.radios.get(index).zip(self.equipment.get(index))
+        let Some((radio, (programs, transceiver))) = self.settings.radios.get(index).zip(self.equipment.get(index))
         else {
             return Err(refusal(format!("there is no radio {}", index.saturating_add(1))));
         };
@@ -109,20 +104,10 @@ impl Osmocom {
         if state.cells.iter().any(|(&other, station)| other == id || station.radio == index) {
             return Err(refusal(format!("cell {} or radio {} is on already", id.0, index + 1)));
         }
-        let others = self
-            .settings
-            .radios
-            .iter()
-            .map(|other| other.arfcn)
-            .filter(|&other| other != radio.arfcn);
+        let others = self.settings.radios.iter().map(|other| other.arfcn).filter(|&other| other != radio.arfcn);
         let station = Station::start(Plan {
             folder: next_folder(&state.folder, id),
-            broadcast: Broadcast {
-                cell,
-                band: self.settings.band,
-                arfcn: radio.arfcn,
-                neighbours: others.collect(),
-            },
+            broadcast: Broadcast { cell, band: self.settings.band, arfcn: radio.arfcn, neighbours: others.collect() },
             radio: radio.clone(),
             programs: programs.clone(),
             transceiver: transceiver.clone(),
@@ -145,30 +130,16 @@ impl Osmocom {
     }
 
     async fn attenuate(&self, radio: usize, db: f64) -> Result<(), BenchError> {
-        if !self.capabilities.stimuli.contains(&Stimulus::Attenuation)
-            || radio >= self.equipment.len()
-        {
-            return Err(refusal(format!(
-                "radio {} has no output to attenuate",
-                radio.saturating_add(1)
-            )));
+        if !self.capabilities.stimuli.contains(&Stimulus::Attenuation) || radio >= self.equipment.len() {
+            return Err(refusal(format!("radio {} has no output to attenuate", radio.saturating_add(1))));
         }
         if !(0.0..=MAX_ATTENUATION_DB).contains(&db) {
-            let cause = format!(
-                "osmo-bts-trx attenuates by 0 to {MAX_ATTENUATION_DB} dB, and {db} dB is needed"
-            );
-            return Err(BenchError::new(
-                PART,
-                cause,
-                "Fit a step attenuator, or change the fixed pads.",
-            ));
+            let cause = format!("osmo-bts-trx attenuates by 0 to {MAX_ATTENUATION_DB} dB, and {db} dB is needed");
+            return Err(BenchError::new(PART, cause, "Fit a step attenuator, or change the fixed pads."));
         }
         let db = db.round() as u8;
         let is_new = std::mem::replace(&mut self.state().attenuation_db[radio], db) != db;
-        if is_new
-            && let Some(station) =
-                self.stations().into_iter().find(|station| station.radio == radio)
-        {
+        if is_new && let Some(station) = self.stations().into_iter().find(|station| station.radio == radio) {
             station.confirm(|done| Request::Attenuate(db, done)).await?;
             // The BTS does not say when the step is taken.
             tokio::time::sleep(RAMP_STEP + RAMP_STEP / 10).await;
@@ -247,13 +218,7 @@ fn refusal(cause: impl ToString) -> BenchError {
 
 /// Makes a folder for one start of a cell, numbered after those that are there.
 fn next_folder(parent: &Path, cell: CellId) -> PathBuf {
-    let earlier = parent
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|entry| entry.path().is_dir())
-        .count();
+    let earlier = parent.read_dir().into_iter().flatten().flatten().filter(|entry| entry.path().is_dir()).count();
     let folder = parent.join(format!("{:03}-cell-{}", earlier + 1, cell.0));
     // This takes the number. The cell reports a folder that cannot be made.
     let _ = std::fs::create_dir_all(&folder);

@@ -72,12 +72,7 @@ impl Broadcast {
         rest.flag(false).flag(false);
         self.gprs_indicator(&mut rest);
         let lai = self.cell.rai.lai.to_octets();
-        rr::block(
-            0x1c,
-            &[&lai, &self.selection_parameters(), &RACH_CONTROL],
-            &rest.octets,
-            rr::BLOCK,
-        )
+        rr::block(0x1c, &[&lai, &self.selection_parameters(), &RACH_CONTROL], &rest.octets, rr::BLOCK)
     }
 
     pub fn si5(&self) -> Vec<u8> {

@@ -65,14 +65,10 @@ impl<'a> Sighting<'a> {
             (PCH, false, _) => Self::Page(rr::paged_identity(block)?),
             // An I frame on SAPI 0 (TS 44.006 clause 3).
             (SDCCH, true, [0x01, control, length, rest @ ..]) if control & 1 == 0 => {
-                let message = rest
-                    .get(..usize::from(length >> 2))
-                    .filter(|m| rr::is_suspension_request(m))?;
+                let message = rest.get(..usize::from(length >> 2)).filter(|m| rr::is_suspension_request(m))?;
                 Self::Suspension { channel: rsl::sdcch(subslot & 3), message }
             }
-            (PACCH | PDTCH, _, &[mac, first, second, ..]) => {
-                Self::Packet(Block::decode(uplink, mac, first, second)?)
-            }
+            (PACCH | PDTCH, _, &[mac, first, second, ..]) => Self::Packet(Block::decode(uplink, mac, first, second)?),
             _ => return None,
         })
     }
@@ -100,8 +96,7 @@ mod tests {
     use super::*;
 
     fn datagram(channel_type: u8, uplink: bool, block: &str) -> Vec<u8> {
-        let header =
-            [2, 4, 1, 0, u8::from(uplink) << 6, 20, 0, 0, 0, 0, 0, 9, channel_type, 0, 2, 0];
+        let header = [2, 4, 1, 0, u8::from(uplink) << 6, 20, 0, 0, 0, 0, 0, 9, channel_type, 0, 2, 0];
         [&header[..], &hex::decode(block).unwrap()].concat()
     }
 
@@ -120,11 +115,7 @@ mod tests {
             (PDTCH, false, "0f0102", Some(Sighting::Packet(Block::DownlinkData { last: true }))),
             (PDTCH, true, "400810", Some(Sighting::Packet(Block::DownlinkAck { last: true }))),
         ] {
-            assert_eq!(
-                Sighting::decode(&datagram(channel_type, uplink, block)),
-                expected,
-                "{block}"
-            );
+            assert_eq!(Sighting::decode(&datagram(channel_type, uplink, block)), expected, "{block}");
         }
     }
 

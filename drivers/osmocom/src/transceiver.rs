@@ -21,7 +21,6 @@ pub async fn power_off(transceiver: &Transceiver) {
         socket.recv(&mut [0; 64]).await
     };
     // A transceiver that is not running is off already.
-    let outcome: Result<io::Result<_>, _> =
-        tokio::time::timeout(Duration::from_millis(500), exchange).await;
+    let outcome: Result<io::Result<_>, _> = tokio::time::timeout(Duration::from_millis(500), exchange).await;
     tracing::debug!(transceiver.base_port, ?outcome, "POWEROFF");
 }

@@ -4,9 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use gmmbench_api::{
-    BenchError, Capabilities, Clock, Command, Connector, Events, SystemSimulator, event_channel,
-};
+use gmmbench_api::{BenchError, Capabilities, Clock, Command, Connector, Events, SystemSimulator, event_channel};
 use tokio::sync::Mutex;
 
 use crate::link::{Link, part_name};
@@ -51,11 +49,7 @@ impl RemoteSs {
             if hello != self.hello {
                 // The plan and the record rest on the first hello.
                 let cause = format!("it came back with another hello, as {}", hello.identity);
-                return Err(BenchError::new(
-                    part_name(&*self.connector),
-                    cause,
-                    "Start a new run.",
-                ));
+                return Err(BenchError::new(part_name(&*self.connector), cause, "Start a new run."));
             }
             *current = Arc::new(link);
         }

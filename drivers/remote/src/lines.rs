@@ -51,11 +51,7 @@ impl<R: AsyncRead + Unpin> LineReader<R> {
             (&mut self.source).take(room as u64).read_until(b'\n', &mut self.line).await?;
             let line = std::mem::take(&mut self.line);
             if !line.ends_with(b"\n") {
-                return Err(if line.len() == LONGEST_LINE {
-                    LineError::TooLong
-                } else {
-                    LineError::Closed
-                });
+                return Err(if line.len() == LONGEST_LINE { LineError::TooLong } else { LineError::Closed });
             }
             if !line.trim_ascii().is_empty() {
                 return serde_json::from_slice(&line)
@@ -65,10 +61,7 @@ impl<R: AsyncRead + Unpin> LineReader<R> {
     }
 }
 
-pub(crate) async fn write_line(
-    sink: &mut (impl AsyncWrite + Unpin),
-    line: &Value,
-) -> Result<(), LineError> {
+pub(crate) async fn write_line(sink: &mut (impl AsyncWrite + Unpin), line: &Value) -> Result<(), LineError> {
     sink.write_all(format!("{line}\n").as_bytes()).await?;
     Ok(sink.flush().await?)
 }

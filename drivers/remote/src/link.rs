@@ -17,8 +17,7 @@ use crate::protocol::{Hello, HelloError, Report, Request, Trouble};
 
 pub(crate) const HELLO_LIMIT: Duration = Duration::from_secs(5);
 pub(crate) const SEE_LOG: &str = "See the adapter's log.";
-pub(crate) const MATCH_VERSIONS: &str =
-    "Use an adapter and a gmmbench of the same version of the protocol.";
+pub(crate) const MATCH_VERSIONS: &str = "Use an adapter and a gmmbench of the same version of the protocol.";
 const IS_IT_RUNNING: &str = "Check that the adapter is running, and see its log.";
 
 pub(crate) struct Link {
@@ -64,14 +63,7 @@ impl Link {
         let mut lines = LineReader::new(source);
         let hello = greeting(&part, &mut lines).await?;
 
-        let state = State {
-            part,
-            last_id: 0,
-            pending: HashMap::new(),
-            events: None,
-            failure: None,
-            lost: None,
-        };
+        let state = State { part, last_id: 0, pending: HashMap::new(), events: None, failure: None, lost: None };
         let state = Arc::new(Mutex::new(state));
         let (outgoing, queue) = mpsc::unbounded_channel();
         let task = tokio::spawn(carry(lines, sink, queue, state.clone())).abort_handle();
@@ -90,8 +82,7 @@ impl Link {
         limit: Duration,
     ) -> Result<(), BenchError> {
         let (caller, reply) = oneshot::channel();
-        let line =
-            request.to_line(lock(&self.state).expect_reply(Pending { caller, next_events })?);
+        let line = request.to_line(lock(&self.state).expect_reply(Pending { caller, next_events })?);
         let name = line["command"].as_str().unwrap_or_default().to_owned();
         // If the task has ended, it has failed every pending request.
         let _ = self.outgoing.send(line);
@@ -111,18 +102,10 @@ impl Drop for Link {
     }
 }
 
-async fn greeting(
-    part: &str,
-    lines: &mut LineReader<impl AsyncRead + Unpin>,
-) -> Result<Hello, BenchError> {
+async fn greeting(part: &str, lines: &mut LineReader<impl AsyncRead + Unpin>) -> Result<Hello, BenchError> {
     let Ok(line) = timeout(HELLO_LIMIT, lines.next()).await else {
-        let remedy =
-            "Check that this is the adapter's port, and that no other bench is connected to it.";
-        return Err(BenchError::new(
-            part,
-            format!("no hello within {} s", HELLO_LIMIT.as_secs()),
-            remedy,
-        ));
+        let remedy = "Check that this is the adapter's port, and that no other bench is connected to it.";
+        return Err(BenchError::new(part, format!("no hello within {} s", HELLO_LIMIT.as_secs()), remedy));
     };
     line.map_err(HelloError::from).and_then(Hello::from_line).map_err(|error| {
         let remedy = match &error {
@@ -189,10 +172,8 @@ impl State {
     fn take_in(&mut self, line: &Value) -> Result<(), LineError> {
         match (Report::from_line(line)?, &self.events) {
             (Some(Report::Reply { id, outcome }), _) => {
-                let pending = self
-                    .pending
-                    .remove(&id)
-                    .ok_or_else(|| LineError::malformed("no such request is open", line))?;
+                let pending =
+                    self.pending.remove(&id).ok_or_else(|| LineError::malformed("no such request is open", line))?;
                 if outcome.is_ok() && pending.next_events.is_some() {
                     self.events = pending.next_events;
                 }

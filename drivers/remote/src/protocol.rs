@@ -67,22 +67,12 @@ impl Hello {
         let Fields { identity, simulated, speed, capabilities } = parse(&line)?;
         let speed = speed.map_or(1, NonZeroU32::get);
         if speed > 1 && !simulated {
-            return Err(
-                LineError::malformed("only a simulation can have a speed above 1", line).into()
-            );
+            return Err(LineError::malformed("only a simulation can have a speed above 1", line).into());
         }
         if !(1..=MOST_RADIOS).contains(&capabilities.radios) {
-            return Err(LineError::malformed(
-                format!("`radios` must be from 1 to {MOST_RADIOS}"),
-                line,
-            )
-            .into());
+            return Err(LineError::malformed(format!("`radios` must be from 1 to {MOST_RADIOS}"), line).into());
         }
-        Ok(Self {
-            identity: printable(&identity),
-            capabilities,
-            simulation: simulated.then_some(Simulation { speed }),
-        })
+        Ok(Self { identity: printable(&identity), capabilities, simulation: simulated.then_some(Simulation { speed }) })
     }
 }
 
@@ -178,9 +168,7 @@ impl Report {
     pub(crate) fn to_line(&self) -> Value {
         match self {
             Self::Reply { id, outcome: Ok(()) } => json!({ "id": id, "ok": true }),
-            Self::Reply { id, outcome: Err(trouble) } => {
-                trouble.added_to(json!({ "id": id, "ok": false }))
-            }
+            Self::Reply { id, outcome: Err(trouble) } => trouble.added_to(json!({ "id": id, "ok": false })),
             Self::Event(event) => json!(event),
             Self::Failed(trouble) => trouble.added_to(json!({ "event": "failed" })),
         }
@@ -195,10 +183,7 @@ impl Report {
             (None, Some(id), Some(true)) => Self::Reply { id, outcome: Ok(()) },
             (None, Some(id), Some(false)) => Self::Reply { id, outcome: Err(parse(line)?) },
             _ => {
-                return Err(LineError::malformed(
-                    "it is neither an event nor a reply with `id` and `ok`",
-                    line,
-                ));
+                return Err(LineError::malformed("it is neither an event nor a reply with `id` and `ok`", line));
             }
         };
         Ok(Some(report))
@@ -207,8 +192,7 @@ impl Report {
 
 /// Asks serde, so that the list of events stays in one place.
 fn is_unknown_event(name: &str) -> bool {
-    Event::deserialize(json!({ "event": name }))
-        .is_err_and(|error| error.to_string().starts_with("unknown variant"))
+    Event::deserialize(json!({ "event": name })).is_err_and(|error| error.to_string().starts_with("unknown variant"))
 }
 
 fn parse<T: DeserializeOwned>(line: &Value) -> Result<T, LineError> {

@@ -50,9 +50,7 @@ impl Line {
         let line = &self.value;
         let value = match self.arrow {
             '>' => Request::from_line(line).ok()?.to_line(line["id"].as_u64()?),
-            _ if line.get("capabilities").is_some() => {
-                Hello::from_line(line.clone()).ok()?.to_line()
-            }
+            _ if line.get("capabilities").is_some() => Hello::from_line(line.clone()).ok()?.to_line(),
             _ => Report::from_line(line).ok()??.to_line(),
         };
         Some(Self { arrow: self.arrow, value })
@@ -65,8 +63,7 @@ impl Line {
 }
 
 fn damage(value: &Value) -> Vec<Value> {
-    let others =
-        json!([null, false, -1, 0, 1.5, 65, 256, 65_536, 1_u64 << 32, "", "0g", "abc", "1234", {}]);
+    let others = json!([null, false, -1, 0, 1.5, 65, 256, 65_536, 1_u64 << 32, "", "0g", "abc", "1234", {}]);
     let mut damaged = Vec::new();
     for (key, inner) in value.as_object().into_iter().flatten() {
         let mut without = value.clone();
@@ -83,10 +80,8 @@ fn damage(value: &Value) -> Vec<Value> {
 
 fn lines_of(text: &str) -> Vec<Line> {
     let lines = text.lines().filter(|line| line.starts_with("< ") || line.starts_with("> "));
-    let read = |line: &str| Line {
-        arrow: line.chars().next().unwrap(),
-        value: serde_json::from_str(&line[1..]).unwrap(),
-    };
+    let read =
+        |line: &str| Line { arrow: line.chars().next().unwrap(), value: serde_json::from_str(&line[1..]).unwrap() };
     lines.map(read).collect()
 }
 
@@ -120,8 +115,7 @@ fn validate(lines: &[Line]) -> Vec<bool> {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    let input =
-        String::from_iter(lines.iter().map(|line| format!("{} {}\n", line.arrow, line.value)));
+    let input = String::from_iter(lines.iter().map(|line| format!("{} {}\n", line.arrow, line.value)));
     python.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let output = String::from_utf8(python.wait_with_output().unwrap().stdout).unwrap();
     assert_eq!(output.lines().count(), lines.len());
@@ -141,10 +135,9 @@ fn the_schema_the_page_and_the_examples_have_every_command_and_event() {
     let schema: Value = serde_json::from_str(SCHEMA).unwrap();
     let commands = variants::<Command>(json!({ "command": "?" }));
     let events = variants::<Event>(json!({ "event": "?" }));
-    for (tag, definition, mut names, own) in [
-        ("command", "from_bench", commands, &["reset", "check"][..]),
-        ("event", "event", events, &["failed"]),
-    ] {
+    for (tag, definition, mut names, own) in
+        [("command", "from_bench", commands, &["reset", "check"][..]), ("event", "event", events, &["failed"])]
+    {
         names.extend(own.iter().map(|&name| name.to_owned()));
         let kinds = schema["$defs"][definition]["oneOf"].as_array().unwrap();
         assert_eq!(texts(kinds.iter().map(|kind| &kind["properties"][tag]["const"])), names);
@@ -172,10 +165,8 @@ fn the_schema_and_the_page_have_every_word() {
 #[ignore = "needs the Python package jsonschema"]
 fn the_schema_allows_just_what_the_types_read() {
     let sound = all_lines();
-    let turned = sound.iter().map(|line| Line {
-        arrow: if line.arrow == '<' { '>' } else { '<' },
-        value: line.value.clone(),
-    });
+    let turned =
+        sound.iter().map(|line| Line { arrow: if line.arrow == '<' { '>' } else { '<' }, value: line.value.clone() });
     let mut lines = Vec::from_iter(sound.iter().flat_map(Line::damaged).chain(turned));
     // Here serde also takes a variant's number for its name, which is no part of the protocol.
     lines.retain(|line| line.value["keys"]["algorithm"] != 0);

@@ -25,11 +25,9 @@ pub async fn serve(
     wire: impl Wire,
     simulation: Option<Simulation>,
 ) -> Result<(), BenchError> {
-    let hello =
-        Hello { identity: ss.identity(), capabilities: ss.capabilities().clone(), simulation };
+    let hello = Hello { identity: ss.identity(), capabilities: ss.capabilities().clone(), simulation };
     let (source, sink) = tokio::io::split(wire);
-    let mut session =
-        Session { ss, sink, events: None, running: JoinSet::new(), unanswered: BTreeSet::new() };
+    let mut session = Session { ss, sink, events: None, running: JoinSet::new(), unanswered: BTreeSet::new() };
     let Err(error) = session.run(hello, LineReader::new(source)).await;
     tracing::info!(%error, "the bench has gone");
     session.running.shutdown().await;
@@ -74,14 +72,10 @@ impl<W: AsyncWrite + Unpin> Session<W> {
         let ss = self.ss.clone();
         match Request::from_line(line) {
             Ok(Request::Check) => self.running.spawn(async move { (id, ss.check().await) }),
-            Ok(Request::Execute(command)) => {
-                self.running.spawn(async move { (id, ss.execute(command).await) })
-            }
+            Ok(Request::Execute(command)) => self.running.spawn(async move { (id, ss.execute(command).await) }),
             Ok(Request::Reset) => return self.reset(id).await,
             Err(error) => {
-                return self
-                    .reply(id, Err(Trouble::new(format!("the request is not understood: {error}"))))
-                    .await;
+                return self.reply(id, Err(Trouble::new(format!("the request is not understood: {error}")))).await;
             }
         };
         self.unanswered.insert(id);
@@ -113,10 +107,7 @@ impl<W: AsyncWrite + Unpin> Session<W> {
         self.send(Report::Reply { id, outcome }).await
     }
 
-    async fn forward(
-        &mut self,
-        event: Option<Result<TimedEvent, BenchError>>,
-    ) -> Result<(), LineError> {
+    async fn forward(&mut self, event: Option<Result<TimedEvent, BenchError>>) -> Result<(), LineError> {
         let trouble = match event {
             Some(Ok(timed)) => return self.send(Report::Event(timed.event)).await,
             Some(Err(error)) => error.into(),

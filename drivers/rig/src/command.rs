@@ -76,12 +76,7 @@ impl ExternalCommand {
         format!("external command {} (not confirmed: it was not run)", self.set[0])
     }
 
-    async fn read<T>(
-        &self,
-        channel: u16,
-        wanted: &str,
-        parse: fn(&str) -> Option<T>,
-    ) -> Result<Option<T>, BenchError> {
+    async fn read<T>(&self, channel: u16, wanted: &str, parse: fn(&str) -> Option<T>) -> Result<Option<T>, BenchError> {
         let Some(command) = &self.read_back else { return Ok(None) };
         let line = self.run(command, channel, &[]).await?;
         parse(&line).map(Some).ok_or_else(|| {
@@ -91,12 +86,7 @@ impl ExternalCommand {
     }
 
     /// Returns the last line that the program printed.
-    async fn run(
-        &self,
-        command: &[String],
-        channel: u16,
-        values: &[(&str, String)],
-    ) -> Result<String, BenchError> {
+    async fn run(&self, command: &[String], channel: u16, values: &[(&str, String)]) -> Result<String, BenchError> {
         let failed = |cause, remedy: &str| BenchError::new(self.part(), cause, remedy);
         // Otherwise two lines would silently work the same thing.
         if channel != 1 && !command.iter().any(|word| word.contains("{channel}")) {
@@ -106,18 +96,13 @@ impl ExternalCommand {
         let values = [&[("channel", channel.to_string())], values].concat();
         let words: Vec<String> = command.iter().map(|word| fill(word, &values)).collect();
         let program = &words[0];
-        let shown: Vec<String> =
-            values.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        let shown: Vec<String> = values.iter().map(|(key, value)| format!("{key}={value}")).collect();
 
         let _turn = self.turn.lock().await;
         self.tracer.line(&self.name, Flow::ToDevice, format!("{program} ({})", shown.join(", ")));
-        let Ok(ended) = tokio::time::timeout(self.limit, execute(program, &words[1..])).await
-        else {
+        let Ok(ended) = tokio::time::timeout(self.limit, execute(program, &words[1..])).await else {
             let cause = format!("`{program}` did not end within {:?}", self.limit);
-            return Err(failed(
-                cause,
-                "Run it by hand to see what it waits for, or raise its limit.",
-            ));
+            return Err(failed(cause, "Run it by hand to see what it waits for, or raise its limit."));
         };
         let (status, output, complaint) = ended.map_err(|error| {
             let cause = format!("cannot run `{program}`: {error}");

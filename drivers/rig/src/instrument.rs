@@ -67,11 +67,7 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-pub(crate) fn require_channel(
-    device: &dyn Instrument,
-    channel: u16,
-    channels: u16,
-) -> Result<(), BenchError> {
+pub(crate) fn require_channel(device: &dyn Instrument, channel: u16, channels: u16) -> Result<(), BenchError> {
     if (1..=channels).contains(&channel) {
         return Ok(());
     }
@@ -83,11 +79,7 @@ pub(crate) fn require_channel(
 }
 
 /// Reads back a channel that was just switched.
-pub(crate) async fn confirm_output(
-    device: &dyn Outputs,
-    channel: u16,
-    on: bool,
-) -> Result<(), BenchError> {
+pub(crate) async fn confirm_output(device: &dyn Outputs, channel: u16, on: bool) -> Result<(), BenchError> {
     if device.read(channel).await? != Some(!on) {
         return Ok(());
     }

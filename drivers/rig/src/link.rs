@@ -102,12 +102,7 @@ pub(crate) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    fn new(
-        link: &'a Link,
-        shared: MutexGuard<'a, Shared>,
-        wire: Box<dyn Wire>,
-        is_new: bool,
-    ) -> Self {
+    fn new(link: &'a Link, shared: MutexGuard<'a, Shared>, wire: Box<dyn Wire>, is_new: bool) -> Self {
         let (request, unread, owed_reply) = (String::new(), Vec::new(), shared.unfinished);
         let asked = Instant::now();
         Self { link, shared, wire, is_new, request, asked, received: 0, unread, owed_reply }
@@ -259,10 +254,9 @@ impl<'a> Session<'a> {
         self.unread.extend(&chunk[..count]);
         self.received += count;
         if self.received > LONGEST_REPLY {
-            return Err(self.link.error(
-                format!("it sent more than {LONGEST_REPLY} octets that are no reply"),
-                WRONG_DEVICE,
-            ));
+            return Err(self
+                .link
+                .error(format!("it sent more than {LONGEST_REPLY} octets that are no reply"), WRONG_DEVICE));
         }
         Ok(())
     }

@@ -198,11 +198,7 @@ impl Dialogue<'_> {
         .await
     }
 
-    async fn query<T>(
-        &mut self,
-        query: &str,
-        parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Result<T, BenchError> {
+    async fn query<T>(&mut self, query: &str, parse: impl FnOnce(&str) -> Option<T>) -> Result<T, BenchError> {
         let reply = self.ask(query).await?;
         parse(&reply).ok_or_else(|| self.session.unexpected(&reply))
     }

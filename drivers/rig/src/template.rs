@@ -4,8 +4,7 @@ use gmmbench_api::BenchError;
 
 /// Replaces each placeholder that `values` names.
 pub(crate) fn fill(template: &str, values: &[(&str, String)]) -> String {
-    let fill_one =
-        |text: String, (name, value): &(&str, String)| text.replace(&format!("{{{name}}}"), value);
+    let fill_one = |text: String, (name, value): &(&str, String)| text.replace(&format!("{{{name}}}"), value);
     values.iter().fold(template.to_owned(), fill_one)
 }
 
@@ -36,8 +35,7 @@ fn advise(names: &[&str]) -> String {
 }
 
 fn placeholders(text: &str) -> impl Iterator<Item = &str> {
-    let is_name =
-        |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
+    let is_name = |name: &&str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
     text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0)).filter(is_name)
 }
 

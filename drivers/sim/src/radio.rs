@@ -30,10 +30,7 @@ pub(crate) struct RadioPort {
 pub(crate) fn link() -> (Antenna, RadioPort) {
     let (request_sender, requests) = mpsc::unbounded_channel();
     let (indication_sender, indications) = mpsc::unbounded_channel();
-    (
-        Antenna { requests: request_sender, indications },
-        RadioPort { requests, indications: indication_sender },
-    )
+    (Antenna { requests: request_sender, indications }, RadioPort { requests, indications: indication_sender })
 }
 
 /// What the handset asks of its radio.

@@ -21,8 +21,7 @@ impl Plmn {
         if !is_digits(mcc, 3..=3) || !is_digits(mnc, 2..=3) {
             return Err(ParseError::new(&format!("{mcc}/{mnc}"), PLMN_FORM));
         }
-        let digit =
-            |code: &str, at: usize| code.as_bytes().get(at).map_or(0xf, |digit| digit - b'0');
+        let digit = |code: &str, at: usize| code.as_bytes().get(at).map_or(0xf, |digit| digit - b'0');
         Ok(Self([
             digit(mcc, 1) << 4 | digit(mcc, 0),
             digit(mnc, 2) << 4 | digit(mcc, 2),
@@ -107,9 +106,7 @@ impl FromStr for Lai {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         text.rsplit_once('/')
             .and_then(|(plmn, lac)| Some(Self { plmn: plmn.parse().ok()?, lac: lac.parse().ok()? }))
-            .ok_or_else(|| {
-                ParseError::new(text, "a location area: write MCC/MNC/LAC, as in 001/01/1")
-            })
+            .ok_or_else(|| ParseError::new(text, "a location area: write MCC/MNC/LAC, as in 001/01/1"))
     }
 }
 
@@ -143,9 +140,7 @@ impl FromStr for Rai {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         text.rsplit_once('/')
             .and_then(|(lai, rac)| Some(Self { lai: lai.parse().ok()?, rac: rac.parse().ok()? }))
-            .ok_or_else(|| {
-                ParseError::new(text, "a routing area: write MCC/MNC/LAC/RAC, as in 001/01/1/2")
-            })
+            .ok_or_else(|| ParseError::new(text, "a routing area: write MCC/MNC/LAC/RAC, as in 001/01/1/2"))
     }
 }
 
@@ -175,15 +170,7 @@ mod tests {
 
     #[test]
     fn malformed_areas_are_refused() {
-        for text in [
-            "",
-            "001/01/1",
-            "01/01/1/2",
-            "001/1/1/2",
-            "00a/01/1/2",
-            "001/01/65536/2",
-            "001/01/1/256",
-        ] {
+        for text in ["", "001/01/1", "01/01/1/2", "001/1/1/2", "00a/01/1/2", "001/01/65536/2", "001/01/1/256"] {
             assert!(text.parse::<Rai>().is_err(), "{text}");
         }
     }

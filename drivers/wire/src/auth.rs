@@ -100,9 +100,7 @@ impl Credentials {
     pub fn gsm(&self, card: Card, rand: &[u8; 16]) -> GsmAnswer {
         let Derived { res, ck, ik, .. } = self.derive(rand);
         match (self, card) {
-            (Self::Xor { .. }, Card::Sim) => {
-                GsmAnswer { sres: from_fn(|at| res[at]), kc: from_fn(|at| res[4 + at]) }
-            }
+            (Self::Xor { .. }, Card::Sim) => GsmAnswer { sres: from_fn(|at| res[at]), kc: from_fn(|at| res[4 + at]) },
             // The conversions c2 and c3 of TS 33.102 6.8.1.2.
             _ => GsmAnswer { sres: folded(&res), kc: folded(&[ck, ik].concat()) },
         }
@@ -113,12 +111,7 @@ impl Credentials {
             Self::Xor { k } => {
                 let x: [u8; 16] = xor(k, rand);
                 let rotated = |by: usize| from_fn(|at| x[(at + by) % 16]);
-                Derived {
-                    res: x.to_vec(),
-                    ck: rotated(1),
-                    ik: rotated(2),
-                    ak: from_fn(|at| x[3 + at]),
-                }
+                Derived { res: x.to_vec(), ck: rotated(1), ik: rotated(2), ak: from_fn(|at| x[3 + at]) }
             }
             Self::Milenage { k, opc } => {
                 let (res, ck, ik, ak) = Milenage::new_with_opc(*k, *opc).f2345(rand);
@@ -139,9 +132,7 @@ impl Credentials {
     fn mac_s(&self, rand: &[u8; 16], sqn: [u8; 6]) -> [u8; 8] {
         match self {
             Self::Xor { .. } => self.mac_a(rand, sqn, [0; 2]),
-            Self::Milenage { k, opc } => {
-                Milenage::new_with_opc(*k, *opc).f1star(rand, &sqn, &[0; 2])
-            }
+            Self::Milenage { k, opc } => Milenage::new_with_opc(*k, *opc).f1star(rand, &sqn, &[0; 2]),
         }
     }
 

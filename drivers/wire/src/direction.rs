@@ -34,9 +34,7 @@ impl FromStr for Direction {
         match text {
             "ul" => Ok(Self::Uplink),
             "dl" => Ok(Self::Downlink),
-            _ => {
-                Err(ParseError::new(text, "a direction: write ul (from the handset) or dl (to it)"))
-            }
+            _ => Err(ParseError::new(text, "a direction: write ul (from the handset) or dl (to it)")),
         }
     }
 }

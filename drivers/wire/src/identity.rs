@@ -54,8 +54,7 @@ impl FromStr for Tmsi {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        parse_hex(text, "a TMSI or P-TMSI: write 8 hex digits")
-            .map(|octets| Self(u32::from_be_bytes(octets)))
+        parse_hex(text, "a TMSI or P-TMSI: write 8 hex digits").map(|octets| Self(u32::from_be_bytes(octets)))
     }
 }
 
@@ -174,10 +173,7 @@ mod tests {
     #[test]
     fn identities_are_checked_text_in_files() {
         assert_eq!(serde_json::to_string(&Tmsi(0xc000_00ab)).unwrap(), r#""c00000ab""#);
-        assert_eq!(
-            serde_json::from_str::<Signature>(r#""0A0b0c""#).unwrap(),
-            Signature([10, 11, 12])
-        );
+        assert_eq!(serde_json::from_str::<Signature>(r#""0A0b0c""#).unwrap(), Signature([10, 11, 12]));
         assert!(serde_json::from_str::<Imsi>(r#""00101x123456789""#).is_err());
         assert!("c0001".parse::<Tmsi>().is_err());
     }

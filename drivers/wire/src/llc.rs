@@ -74,25 +74,15 @@ impl Frame {
         let Some((content @ [address, control @ ..], fcs)) =
             octets.split_last_chunk::<FCS_LENGTH>().filter(|(content, _)| content.len() >= 2)
         else {
-            return Err(error(
-                "header",
-                0,
-                Problem::Truncated { needed: 2 + FCS_LENGTH, found: octets.len() },
-            ));
+            return Err(error("header", 0, Problem::Truncated { needed: 2 + FCS_LENGTH, found: octets.len() }));
         };
         if address & 0x80 != 0 {
-            return Err(error(
-                "address",
-                0,
-                Problem::Invalid("has the protocol discriminator bit set"),
-            ));
+            return Err(error("address", 0, Problem::Invalid("has the protocol discriminator bit set")));
         }
-        let (found, computed) =
-            (u32::from_le_bytes([fcs[0], fcs[1], fcs[2], 0]), check_sequence(content));
+        let (found, computed) = (u32::from_le_bytes([fcs[0], fcs[1], fcs[2], 0]), check_sequence(content));
         if found != computed {
             let ciphered = matches!(Body::decode(control), Ok(Body::Ui { encrypted: true, .. }));
-            let problem =
-                if ciphered { Problem::Ciphered } else { Problem::WrongFcs { found, computed } };
+            let problem = if ciphered { Problem::Ciphered } else { Problem::WrongFcs { found, computed } };
             return Err(error("FCS", content.len(), problem));
         }
         let command = (address & 0x40 != 0) == (direction == Direction::Downlink);
@@ -128,9 +118,7 @@ impl Frame {
     /// The octets of the layer 3 message, if this is a UI frame on the GMM SAPI that is not empty.
     pub fn signalling(&self) -> Option<&[u8]> {
         match &self.body {
-            Body::Ui { information, .. } if self.sapi == SAPI_GMM && !information.is_empty() => {
-                Some(information)
-            }
+            Body::Ui { information, .. } if self.sapi == SAPI_GMM && !information.is_empty() => Some(information),
             _ => None,
         }
     }
@@ -159,10 +147,7 @@ impl Frame {
                 ]);
             }
             Body::Xid { parameters, .. } => {
-                fields.push((
-                    "xid_types",
-                    parameters.iter().map(|parameter| parameter.kind).collect(),
-                ));
+                fields.push(("xid_types", parameters.iter().map(|parameter| parameter.kind).collect()));
             }
             Body::Null { .. } | Body::Other(_) => {}
         }
@@ -210,11 +195,9 @@ impl Body {
             [control @ 0xe0..=0xff, parameters @ ..] if control & 0xf == XID => {
                 Ok(Self::Xid { poll_final: poll, parameters: decode_parameters(parameters)? })
             }
-            [..0x80] | [..0x80, _] => Err(error(
-                "control field",
-                1,
-                Problem::Truncated { needed: 3, found: octets.len() },
-            )),
+            [..0x80] | [..0x80, _] => {
+                Err(error("control field", 1, Problem::Truncated { needed: 3, found: octets.len() }))
+            }
             [..0xe0] => Err(error("control field", 1, Problem::Truncated { needed: 2, found: 1 })),
             _ => Ok(Self::Other(octets.to_vec())),
         }
@@ -224,8 +207,7 @@ impl Body {
         let unnumbered = |poll_final: bool, command: u8| 0xe0 | u8::from(poll_final) << 4 | command;
         match self {
             Self::Ui { nu, encrypted, protected, information } => {
-                let control =
-                    0xc000 | (nu % 512) << 2 | u16::from(*encrypted) << 1 | u16::from(*protected);
+                let control = 0xc000 | (nu % 512) << 2 | u16::from(*encrypted) << 1 | u16::from(*protected);
                 [&control.to_be_bytes()[..], information].concat()
             }
             Self::Null { poll } => vec![unnumbered(*poll, NULL)],
@@ -247,14 +229,9 @@ fn decode_parameters(octets: &[u8]) -> Result<Vec<XidParameter>, DecodeError> {
         };
         let needed = header + usize::from(length);
         let (parameter, after) = rest.split_at_checked(needed).ok_or_else(|| {
-            error(
-                "XID parameter",
-                2 + octets.len() - rest.len(),
-                Problem::Truncated { needed, found: rest.len() },
-            )
+            error("XID parameter", 2 + octets.len() - rest.len(), Problem::Truncated { needed, found: rest.len() })
         })?;
-        parameters
-            .push(XidParameter { kind: first >> 2 & 0x1f, value: parameter[header..].to_vec() });
+        parameters.push(XidParameter { kind: first >> 2 & 0x1f, value: parameter[header..].to_vec() });
         rest = after;
     }
     Ok(parameters)
@@ -263,8 +240,7 @@ fn decode_parameters(octets: &[u8]) -> Result<Vec<XidParameter>, DecodeError> {
 fn encode_parameter(parameter: &XidParameter) -> Vec<u8> {
     let kind = (parameter.kind & 0x1f) << 2;
     let length = u8::try_from(parameter.value.len()).unwrap_or(u8::MAX);
-    let mut octets =
-        if length < 4 { vec![kind | length] } else { vec![0x80 | kind | length >> 6, length << 2] };
+    let mut octets = if length < 4 { vec![kind | length] } else { vec![0x80 | kind | length >> 6, length << 2] };
     octets.extend(&parameter.value[..length.into()]);
     octets
 }

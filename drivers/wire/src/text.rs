@@ -19,10 +19,7 @@ pub(crate) fn is_digits(text: &str, lengths: std::ops::RangeInclusive<usize>) ->
 }
 
 /// Exactly `N` octets in hex, with or without `0x`.
-pub(crate) fn parse_hex<const N: usize>(
-    text: &str,
-    expected: &'static str,
-) -> Result<[u8; N], ParseError> {
+pub(crate) fn parse_hex<const N: usize>(text: &str, expected: &'static str) -> Result<[u8; N], ParseError> {
     let mut octets = [0; N];
     hex::decode_to_slice(text.strip_prefix("0x").unwrap_or(text), &mut octets)
         .map_err(|_| ParseError::new(text, expected))?;

@@ -8,9 +8,7 @@ use gmmbench_at::{Pin, ProfileError, Profiles};
 use super::instrument::InstrumentSpec;
 use super::wiring::{self, WiringReader, WiringSpec};
 use crate::bench::endpoint::Endpoint;
-use crate::settings::{
-    FileError, Pixit, Table, Value, apply_pics_file, apply_pics_table, did_you_mean, read_text,
-};
+use crate::settings::{FileError, Pixit, Table, Value, apply_pics_file, apply_pics_table, did_you_mean, read_text};
 
 const KEYS: [&str; 13] = [
     "name",
@@ -58,20 +56,17 @@ pub fn read_all<'a>(
         let table = value.table()?;
         let handset = read(table, is_alone, &mut wiring, pics, pixit)?;
         if handsets.iter().any(|other| other.name == handset.name) {
+            return Err(table.error_at("name", "an earlier handset has this name: give each its own"));
+        }
+        if let Some(instrument) = instruments.iter().find(|instrument| instrument.is_at(&handset.endpoint)) {
             return Err(
-                table.error_at("name", "an earlier handset has this name: give each its own")
+                table.error_at("port", format!("this is where `{}` is: give the handset's AT port", instrument.name))
             );
         }
-        if let Some(instrument) =
-            instruments.iter().find(|instrument| instrument.is_at(&handset.endpoint))
-        {
-            return Err(table.error_at(
-                "port",
-                format!("this is where `{}` is: give the handset's AT port", instrument.name),
-            ));
-        }
         if !is_alone && !handset.wiring.switches_power() {
-            return Err(table.error("only one handset may be powered at a time: give each a `supply`, `source` or `usb` line"));
+            return Err(
+                table.error("only one handset may be powered at a time: give each a `supply`, `source` or `usb` line")
+            );
         }
         handsets.push(handset);
     }
@@ -88,28 +83,20 @@ fn read<'a>(
     table.allow(&[&KEYS[..], &wiring::KEYS].concat())?;
     let name = match table.get("name") {
         None if is_alone => "handset".to_owned(),
-        _ => table
-            .required("name", "\"left\"")
-            .and_then(|name| super::name(name.spelling()?, name))?,
+        _ => table.required("name", "\"left\"").and_then(|name| super::name(name.spelling()?, name))?,
     };
     let mut pics = pics.clone();
     table.optional("pics_file", |file| apply_pics_file(&mut pics, &named_file(file)?))?;
     table.optional("pics", |items| {
-        let items = items
-            .table()
-            .map_err(|_| items.must_be("a table of items: name a file with `pics_file`"))?;
+        let items = items.table().map_err(|_| items.must_be("a table of items: name a file with `pics_file`"))?;
         apply_pics_table(&mut pics, items)
     })?;
     Ok(HandsetSpec {
         name,
         label: table.optional("label", Value::spelling)?.map(str::to_owned),
         pics,
-        pixit: table
-            .optional("sim", |sim| pixit.with_sim(sim.table()?))?
-            .unwrap_or_else(|| pixit.clone()),
-        extra_loss_db: table
-            .optional("extra_loss_db", |loss| loss.number(-100.0..=100.0))?
-            .unwrap_or(0.0),
+        pixit: table.optional("sim", |sim| pixit.with_sim(sim.table()?))?.unwrap_or_else(|| pixit.clone()),
+        extra_loss_db: table.optional("extra_loss_db", |loss| loss.number(-100.0..=100.0))?.unwrap_or(0.0),
         endpoint: Endpoint::read(table, 115_200)?,
         profiles: profiles(table)?,
         pin: table.optional("pin", Value::parse)?,
@@ -122,18 +109,16 @@ fn read<'a>(
 fn named_file(value: Value<'_>) -> Result<std::path::PathBuf, FileError> {
     let path = value.path()?;
     if !path.exists() {
-        return Err(value.error(format!(
-            "there is no file {}: the path counts from the bench file's folder",
-            path.display()
-        )));
+        return Err(
+            value.error(format!("there is no file {}: the path counts from the bench file's folder", path.display()))
+        );
     }
     Ok(path)
 }
 
 fn profiles(table: Table<'_>) -> Result<Profiles, FileError> {
     let mut profiles = Profiles::built_in();
-    let own =
-        table.optional("profile_file", |file| add_profile(&mut profiles, &named_file(file)?))?;
+    let own = table.optional("profile_file", |file| add_profile(&mut profiles, &named_file(file)?))?;
     if let Some(name) = table.optional("profile", Value::text)?.or(own.as_deref()) {
         profiles.insist_on(name).map_err(|error| table.error_at("profile", error))?;
     }
@@ -153,11 +138,7 @@ pub fn add_profile(profiles: &mut Profiles, path: &Path) -> Result<String, FileE
 
 /// Rewords serde's "unknown field `a`, expected one of `b`, `c`".
 fn with_nearest_match(message: &str) -> Option<String> {
-    let (word, known) =
-        message.strip_prefix("unknown ")?.split_once('`')?.1.rsplit_once("`, expected")?;
+    let (word, known) = message.strip_prefix("unknown ")?.split_once('`')?.1.rsplit_once("`, expected")?;
     let kind = if message.starts_with("unknown field") { "key" } else { "choice" };
-    Some(format!(
-        "unknown {kind} `{word}`: {}",
-        did_you_mean(word, known.split('`').skip(1).step_by(2))
-    ))
+    Some(format!("unknown {kind} `{word}`: {}", did_you_mean(word, known.split('`').skip(1).step_by(2))))
 }

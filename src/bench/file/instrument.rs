@@ -45,11 +45,8 @@ impl Recipe {
     ) -> Result<Device, gmmbench_api::BenchError> {
         match (&self.maker, &self.endpoint) {
             (Maker::Linked(make), Some(endpoint)) => {
-                let shared =
-                    links.iter().find(|(other, _)| other == endpoint).map(|(_, link)| link.clone());
-                let link = shared.unwrap_or_else(|| {
-                    Link::new(name, site.connector(endpoint), site.tracer.clone())
-                });
+                let shared = links.iter().find(|(other, _)| other == endpoint).map(|(_, link)| link.clone());
+                let link = shared.unwrap_or_else(|| Link::new(name, site.connector(endpoint), site.tracer.clone()));
                 links.push((endpoint.clone(), link.clone()));
                 make(self.reply_time.into_iter().fold(link, Link::with_reply_limit))
             }
@@ -64,16 +61,12 @@ impl Recipe {
 pub fn read_all(instruments: Table<'_>) -> Result<Vec<InstrumentSpec>, FileError> {
     let mut specs: Vec<InstrumentSpec> = Vec::new();
     for value in instruments.values() {
-        let table = value.table().map_err(|_| {
-            value.error("an instrument needs a name: head it like [instrument.relays]")
-        })?;
+        let table =
+            value.table().map_err(|_| value.error("an instrument needs a name: head it like [instrument.relays]"))?;
         let spec = read(super::name(value.key(), value)?, table)?;
         if let Some(other) = specs.iter().find(|other| other.clashes_with(&spec)) {
             let remedy = "only Modbus boards with the same `baud` and different `unit` numbers can share one";
-            return Err(table.error(format!(
-                "`{}` has the port or address of `{}`: {remedy}",
-                spec.name, other.name
-            )));
+            return Err(table.error(format!("`{}` has the port or address of `{}`: {remedy}", spec.name, other.name)));
         }
         specs.push(spec);
     }
@@ -82,11 +75,8 @@ pub fn read_all(instruments: Table<'_>) -> Result<Vec<InstrumentSpec>, FileError
 
 fn read(name: String, table: Table<'_>) -> Result<InstrumentSpec, FileError> {
     let driver = table.required("driver", "\"modbus-rtu\"")?.choice(DRIVERS)?;
-    let link_keys: &[&str] = if driver.default_baud.is_some() {
-        &["port", "baud", "address", "reply_time"]
-    } else {
-        &[]
-    };
+    let link_keys: &[&str] =
+        if driver.default_baud.is_some() { &["port", "baud", "address", "reply_time"] } else { &[] };
     table.allow(&[&["driver", "channels"], link_keys, driver.keys].concat())?;
     let channels = match (table.get("channels"), driver.default_channels) {
         (None, Some(channels)) => channels,
@@ -106,11 +96,7 @@ fn read(name: String, table: Table<'_>) -> Result<InstrumentSpec, FileError> {
 impl InstrumentSpec {
     pub fn is_at(&self, endpoint: &Endpoint) -> bool {
         let names = endpoint.device_names();
-        self.recipe
-            .endpoint
-            .iter()
-            .flat_map(Endpoint::device_names)
-            .any(|name| names.contains(&name))
+        self.recipe.endpoint.iter().flat_map(Endpoint::device_names).any(|name| names.contains(&name))
     }
 
     fn clashes_with(&self, other: &Self) -> bool {
@@ -122,24 +108,20 @@ impl InstrumentSpec {
 
 impl Channel {
     pub fn read(value: Value<'_>, instruments: &[InstrumentSpec]) -> Result<Self, FileError> {
-        let form = || {
-            value
-                .must_be("an instrument and a channel, as in \"relays:1\" or \"relays:1 inverted\"")
-        };
+        let form = || value.must_be("an instrument and a channel, as in \"relays:1\" or \"relays:1 inverted\"");
         let text = value.text().map_err(|_| form())?.trim();
         let plain = text.strip_suffix(" inverted");
         let (name, number) = plain.unwrap_or(text).split_once(':').ok_or_else(form)?;
         let number = number.trim().parse().map_err(|_| form())?;
-        let Some(instrument) = instruments.iter().position(|instrument| instrument.name == name)
-        else {
+        let Some(instrument) = instruments.iter().position(|instrument| instrument.name == name) else {
             let remedy = did_you_mean(name, instruments.iter().map(|instrument| &instrument.name));
             return Err(value.error(format!("there is no [instrument.{name}]: {remedy}")));
         };
         let channels = instruments[instrument].channels;
         if !(1..=channels).contains(&number) {
-            return Err(value.error(format!(
-                "`{name}` has no channel {number}: its channels count from 1 to {channels}"
-            )));
+            return Err(
+                value.error(format!("`{name}` has no channel {number}: its channels count from 1 to {channels}"))
+            );
         }
         Ok(Self { instrument, number, inverted: plain.is_some() })
     }

@@ -70,31 +70,21 @@ impl BenchFile {
             )));
         }
         root.allow(&KEYS)?;
-        let instruments = root
-            .optional("instrument", |all| instrument::read_all(all.table()?))?
-            .unwrap_or_default();
-        let pixit =
-            root.optional("pixit", |table| Pixit::read(table.table()?))?.unwrap_or_default();
+        let instruments = root.optional("instrument", |all| instrument::read_all(all.table()?))?.unwrap_or_default();
+        let pixit = root.optional("pixit", |table| Pixit::read(table.table()?))?.unwrap_or_default();
         let mut ss = ss::read(section(root, "ss", "[ss]")?.table()?)?;
         let radios = radio::read_all(section(root, "radio", "[[radio]]")?, &instruments)?;
         ss.take_radios(&radios).map_err(|mismatch| root.error_at("radio", mismatch))?;
         Ok(Self {
             text: secrets::blanked(text, root),
             laboratory: root.optional("laboratory", Value::text)?.map(str::to_owned),
-            is_isolated: root
-                .optional("isolation", |word| word.choice(&[("cabled", ()), ("shielded", ())]))?
-                .is_some(),
+            is_isolated: root.optional("isolation", |word| word.choice(&[("cabled", ()), ("shielded", ())]))?.is_some(),
             simulated: root.optional("simulated", Value::flag)?.unwrap_or(false),
             speed: root.optional("speed", |speed| speed.integer(1..=TOP_SPEED))?.unwrap_or(1),
             clock: root.optional("clock", lab_clock)?,
             ss,
             radios,
-            handsets: handset::read_all(
-                section(root, "handset", "[[handset]]")?,
-                &instruments,
-                pics,
-                &pixit,
-            )?,
+            handsets: handset::read_all(section(root, "handset", "[[handset]]")?, &instruments, pics, &pixit)?,
             instruments,
         })
     }
@@ -107,19 +97,14 @@ fn lab_clock(value: Value<'_>) -> Result<Endpoint, FileError> {
 }
 
 fn section<'a>(root: Table<'a>, key: &str, heading: &str) -> Result<Value<'a>, FileError> {
-    root.get(key).ok_or_else(|| {
-        root.error(format!(
-            "there is no {heading}: `gmmbench init` writes a bench file that shows one"
-        ))
-    })
+    root.get(key)
+        .ok_or_else(|| root.error(format!("there is no {heading}: `gmmbench init` writes a bench file that shows one")))
 }
 
 /// A name goes into references, messages and the command line.
 fn name(name: &str, at: Value<'_>) -> Result<String, FileError> {
     if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) {
-        return Err(at.error(format!(
-            "`{name}` cannot be a name: use only letters, digits, `-`, `_` and `.`"
-        )));
+        return Err(at.error(format!("`{name}` cannot be a name: use only letters, digits, `-`, `_` and `.`")));
     }
     Ok(name.to_owned())
 }

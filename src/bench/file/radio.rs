@@ -29,20 +29,15 @@ impl RadioSpec {
     }
 }
 
-pub fn read_all(
-    list: Value<'_>,
-    instruments: &[InstrumentSpec],
-) -> Result<Vec<RadioSpec>, FileError> {
+pub fn read_all(list: Value<'_>, instruments: &[InstrumentSpec]) -> Result<Vec<RadioSpec>, FileError> {
     let mut radios: Vec<RadioSpec> = Vec::new();
     for value in list.list() {
         let radio = read(value.table()?, instruments)?;
-        if matches!(radio.control, Control::Attenuator(_))
-            && radios.iter().any(|other| other.control == radio.control)
+        if matches!(radio.control, Control::Attenuator(_)) && radios.iter().any(|other| other.control == radio.control)
         {
-            return Err(value.table()?.error_at(
-                "attenuator",
-                "an earlier radio has this channel: give each radio its own",
-            ));
+            return Err(value
+                .table()?
+                .error_at("attenuator", "an earlier radio has this channel: give each radio its own"));
         }
         radios.push(radio);
     }

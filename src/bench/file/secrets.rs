@@ -14,12 +14,8 @@ pub fn blanked(text: &str, root: Table<'_>) -> String {
     for secret in &secrets {
         text.replace_range(secret.span(), "\"***\"");
     }
-    let values = Vec::from_iter(
-        secrets
-            .iter()
-            .filter_map(|secret| secret.spelling().ok())
-            .filter(|value| !value.is_empty()),
-    );
+    let values =
+        Vec::from_iter(secrets.iter().filter_map(|secret| secret.spelling().ok()).filter(|value| !value.is_empty()));
     let line = |line: &str| match line.split_once('#') {
         Some((setting, comment)) if may_hold_a_secret(comment, &values) => {
             format!("{setting}# ***\n")
@@ -39,9 +35,7 @@ fn find(table: Table<'_>) -> Vec<Value<'_>> {
 
 fn may_hold_a_secret(comment: &str, values: &[&str]) -> bool {
     let mut words = comment.split(|c: char| !c.is_alphanumeric());
-    let names_one = words
-        .clone()
-        .any(|word| SECRET_WORDS.iter().any(|secret| secret.eq_ignore_ascii_case(word)));
+    let names_one = words.clone().any(|word| SECRET_WORDS.iter().any(|secret| secret.eq_ignore_ascii_case(word)));
     names_one && comment.contains(|c: char| c.is_ascii_digit() || "=:".contains(c))
         || words.any(|word| word.len() >= 32)
         || values.iter().any(|value| comment.contains(value))

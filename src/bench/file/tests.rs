@@ -6,32 +6,18 @@ use crate::settings::damage::{damaged, seeded, without_comments};
 const SAMPLE: &str = include_str!("../../../bench-configs/two-handsets.toml");
 
 fn parse(text: &str) -> Result<BenchFile, FileError> {
-    BenchFile::parse(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("bench-configs/edited.toml"),
-        text,
-        &Pics::default(),
-    )
+    BenchFile::parse(&Path::new(env!("CARGO_MANIFEST_DIR")).join("bench-configs/edited.toml"), text, &Pics::default())
 }
 
 #[test]
 fn each_handset_has_its_own_pics_and_sim() {
     let file = parse(SAMPLE).unwrap();
     let [module, stick] = &file.handsets[..] else { panic!("two handsets") };
-    let has = |handset: &HandsetSpec, item| {
-        handset.pics.has(gmmbench_api::PicsFlag::from_mnemonic(item).unwrap())
-    };
-    assert_eq!(
-        [has(module, "sim_removal"), has(module, "umts"), has(stick, "umts")],
-        [true, false, true]
-    );
-    assert_eq!(
-        [module.pixit.imsi.as_str(), stick.pixit.imsi.as_str()],
-        ["001010123456063", "001010000000002"]
-    );
+    let has = |handset: &HandsetSpec, item| handset.pics.has(gmmbench_api::PicsFlag::from_mnemonic(item).unwrap());
+    assert_eq!([has(module, "sim_removal"), has(module, "umts"), has(stick, "umts")], [true, false, true]);
+    assert_eq!([module.pixit.imsi.as_str(), stick.pixit.imsi.as_str()], ["001010123456063", "001010000000002"]);
     assert_eq!(file.radios[0].range(), -144.5..=-41.5);
-    assert!(
-        !file.is_isolated && !file.text.contains("465b5ce8") && !file.text.contains("cd63cb71")
-    );
+    assert!(!file.is_isolated && !file.text.contains("465b5ce8") && !file.text.contains("cd63cb71"));
 }
 
 #[test]
@@ -54,11 +40,7 @@ fn a_mistake_gets_its_line_and_remedy() {
         ("key = \"relays:1\"", "key = 'supply:2'", "needs its voltage"),
         ("\"relays:6 inverted\"", "'relays:1 inverted'", "also `key`"),
         ("usb = \"hub:2\"", "usb = 'relays:3'", "also `sim_contacts`"),
-        (
-            "usb = \"hub:2\"",
-            "source = { output = 'supply:1', volts = 5, amps = 1 }",
-            "also `output`",
-        ),
+        ("usb = \"hub:2\"", "source = { output = 'supply:1', volts = 5, amps = 1 }", "also `output`"),
         ("sim_slot = 2", "sim_slot = 3", "from 1 to 2"),
         ("name = \"stick\"", "name = 'module'", "an earlier handset has this name"),
         ("label = \"sample 18\"", "pin = 'secret'", "4 to 8 digits"),
@@ -69,9 +51,7 @@ fn a_mistake_gets_its_line_and_remedy() {
         let error = parse(&text).err().unwrap_or_else(|| panic!("{new} is accepted"));
         let line = text.lines().position(|line| line.contains(new)).map(|index| index + 1);
         assert!(
-            error.line == line
-                && error.message.contains(words)
-                && !error.message.contains("secret"),
+            error.line == line && error.message.contains(words) && !error.message.contains("secret"),
             "{new}: {error}"
         );
     }

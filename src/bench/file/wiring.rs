@@ -8,17 +8,8 @@ use super::instrument::{Channel, InstrumentSpec};
 use crate::bench::instruments::Device;
 use crate::settings::{FileError, Table, Value};
 
-pub const KEYS: [&str; 9] = [
-    "source",
-    "supply",
-    "usb",
-    "key",
-    "sim_contacts",
-    "sim_detect",
-    "sim_slots",
-    "sim_slot",
-    "delays",
-];
+pub const KEYS: [&str; 9] =
+    ["source", "supply", "usb", "key", "sim_contacts", "sim_detect", "sim_slots", "sim_slot", "delays"];
 
 pub struct WiringSpec {
     pub source: Option<SourceSpec>,
@@ -72,14 +63,11 @@ impl<'a> WiringReader<'a> {
             (slots, _) => Some(table.required("sim_slot", "1")?.integer(1..=slots)?),
         };
         Ok(WiringSpec {
-            source: table
-                .optional("source", |source| self.source(source.table()?, supply.is_none()))?,
+            source: table.optional("source", |source| self.source(source.table()?, supply.is_none()))?,
             supply,
             usb: table.optional("usb", |value| self.line(value, true))?,
             key: table.optional("key", |value| self.line(value, false))?,
-            sim_contacts: table
-                .optional("sim_contacts", |list| self.lines(list))?
-                .unwrap_or_default(),
+            sim_contacts: table.optional("sim_contacts", |list| self.lines(list))?.unwrap_or_default(),
             sim_detect: table.optional("sim_detect", |value| self.line(value, false))?,
             sim_slots,
             sim_slot,
@@ -96,23 +84,20 @@ impl<'a> WiringReader<'a> {
                 return Err(value.must_be("a channel of a programmable supply"));
             }
             Device::Supply(_) => {
-                return Err(value.error("a programmable supply needs its voltage: name it in source = { output, volts, amps }"));
+                return Err(
+                    value.error("a programmable supply needs its voltage: name it in source = { output, volts, amps }")
+                );
             }
             _ => return Err(value.must_be("a channel of a relay board, not of an attenuator")),
         }
         let may_share = |claim: &Claim<'_>| {
             let is_same_job = claim.value.key() == value.key() && claim.channel == channel;
             is_same_job
-                && (value.key() == "sim_slots"
-                    || claim.handset != self.handset && !claim.is_exclusive && !is_exclusive)
+                && (value.key() == "sim_slots" || claim.handset != self.handset && !claim.is_exclusive && !is_exclusive)
         };
-        if let Some(claim) =
-            self.claims.iter().find(|claim| claim.channel.is(channel) && !may_share(claim))
-        {
+        if let Some(claim) = self.claims.iter().find(|claim| claim.channel.is(channel) && !may_share(claim)) {
             let (key, line) = (claim.value.key(), claim.value.line());
-            return Err(value.error(format!(
-                "this channel is also `{key}` in line {line}: give each line its own"
-            )));
+            return Err(value.error(format!("this channel is also `{key}` in line {line}: give each line its own")));
         }
         self.claims.push(Claim { channel, handset: self.handset, value, is_exclusive });
         Ok(channel)
@@ -128,9 +113,7 @@ impl<'a> WiringReader<'a> {
             let mut slot = self.lines(value)?;
             slot.sort_by_key(|channel| (channel.instrument, channel.number));
             if slots.contains(&slot) {
-                return Err(
-                    value.error("two slots have the same lines: give each its own set of channels")
-                );
+                return Err(value.error("two slots have the same lines: give each its own set of channels"));
             }
             slots.push(slot);
         }

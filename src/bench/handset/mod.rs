@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use async_trait::async_trait;
 use gmmbench_api::{
-    Action, BenchError, Connector, Handset, HandsetIdentity, Mode, Outcome, Performer, Pics,
-    PicsFlag, Rat, Status, Tracer,
+    Action, BenchError, Connector, Handset, HandsetIdentity, Mode, Outcome, Performer, Pics, PicsFlag, Rat, Status,
+    Tracer,
 };
 use gmmbench_at::Modem;
 use gmmbench_rig::{HandsetRig, Role};
@@ -62,12 +62,7 @@ impl WiredHandset {
         Ok(Self {
             name: spec.name.clone(),
             rig: HandsetRig::new(instruments.wiring(&spec.wiring), site.tracer.clone())?,
-            modem: Modem::new(
-                connector.clone(),
-                site.tracer.clone(),
-                spec.profiles.clone(),
-                spec.pin.clone(),
-            ),
+            modem: Modem::new(connector.clone(), site.tracer.clone(), spec.profiles.clone(), spec.pin.clone()),
             endpoint: spec.endpoint.clone(),
             connector,
             operator: site.operator.clone(),
@@ -173,32 +168,20 @@ impl Handset for WiredHandset {
         let by_hand = |reason: &str| self.operator.performer(reason);
         let has_power_line = self.has_any(POWER_LINES);
         match action {
-            Action::SwitchOn
-                if self.start_key().is_some() || has_power_line && self.starts_with_supply =>
-            {
+            Action::SwitchOn if self.start_key().is_some() || has_power_line && self.starts_with_supply => {
                 self.worker_of(POWER_LINES)
             }
-            Action::SwitchOn => by_hand(
-                "the handset has no `key` line, and no power line with `starts_with_supply`",
-            ),
-            Action::RemovePower | Action::PowerDown if has_power_line => {
-                self.worker_of(POWER_LINES)
-            }
+            Action::SwitchOn => by_hand("the handset has no `key` line, and no power line with `starts_with_supply`"),
+            Action::RemovePower | Action::PowerDown if has_power_line => self.worker_of(POWER_LINES),
             Action::RemovePower => by_hand("the handset has no `supply` line"),
             Action::SwitchOff | Action::PowerDown if self.can_switch_off() => Performer::Bench,
             Action::SwitchOff | Action::PowerDown => {
                 by_hand("neither a `key` line nor a command switches the handset off")
             }
-            Action::RemoveSim | Action::InsertSim if self.has_any(SIM_LINES) => {
-                self.worker_of(SIM_LINES)
-            }
-            Action::RemoveSim | Action::InsertSim => {
-                by_hand("the handset has no `sim_contacts` line")
-            }
+            Action::RemoveSim | Action::InsertSim if self.has_any(SIM_LINES) => self.worker_of(SIM_LINES),
+            Action::RemoveSim | Action::InsertSim => by_hand("the handset has no `sim_contacts` line"),
             _ if self.modem.supports(action) || self.is_only_choice(action) => Performer::Bench,
-            _ => {
-                by_hand(&format!("the profile {} has no command to {action}", self.profile().name))
-            }
+            _ => by_hand(&format!("the profile {} has no command to {action}", self.profile().name)),
         }
     }
 
@@ -211,8 +194,7 @@ impl Handset for WiredHandset {
             Action::RemoveSim => return self.remove_sim().await,
             Action::InsertSim => self.insert_sim().await?,
             // The generic profile offers settings that a device with nothing to choose may not know.
-            _ if self.is_only_choice(action)
-                && (self.profile().name == "generic" || !self.modem.supports(action)) => {}
+            _ if self.is_only_choice(action) && (self.profile().name == "generic" || !self.modem.supports(action)) => {}
             _ if self.modem.supports(action) => return self.modem.perform(action).await,
             _ => self.set_by_hand(action).await?,
         }

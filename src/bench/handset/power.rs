@@ -47,19 +47,13 @@ impl WiredHandset {
         let holder = lock(&self.power_holder).get_or_insert_with(|| self.name.clone()).clone();
         if holder != self.name {
             let cause = format!("it stays off while the handset `{holder}` may have power");
-            return Err(
-                self.fault(cause, "Check that handset's supply line, and run `gmmbench rig safe`.")
-            );
+            return Err(self.fault(cause, "Check that handset's supply line, and run `gmmbench rig safe`."));
         }
         match self.set_power(Power::Unknown) {
             Power::On | Power::Unknown if self.modem.is_on().await? => {}
-            Power::Off if self.start_key().is_some() || !self.starts_with_supply => {
-                self.press_start().await?
-            }
+            Power::Off if self.start_key().is_some() || !self.starts_with_supply => self.press_start().await?,
             before if self.has_any(POWER_LINES) => self.start_from_cold(before).await?,
-            Power::Cut => {
-                self.operator.request("restore the handset's power, and switch it on").await?
-            }
+            Power::Cut => self.operator.request("restore the handset's power, and switch it on").await?,
             _ => self.press_start().await?,
         }
         self.modem.start().await?;
@@ -104,10 +98,7 @@ impl WiredHandset {
         }
         let is_on = before == Power::On && self.modem.is_busy() || self.modem.is_on().await?;
         if !is_on {
-            return Err(self.fault(
-                "it fell silent before it could be switched off",
-                "Check its supply and its cable.",
-            ));
+            return Err(self.fault("it fell silent before it could be switched off", "Check its supply and its cable."));
         }
         let outcome = self.shut_down().await?;
         self.set_power(if outcome == Outcome::Done { Power::Off } else { Power::On });
@@ -159,8 +150,7 @@ impl WiredHandset {
         while self.rig.current_shows_off().await? == Some(false) {
             if clock.now() >= deadline {
                 let remedy = "Check `off_below_amps`, and the switch-off command and key pulse in its profile.";
-                return Err(self
-                    .fault("it is silent after its switch-off, but still draws current", remedy));
+                return Err(self.fault("it is silent after its switch-off, but still draws current", remedy));
             }
             clock.sleep(CURRENT_POLL).await;
         }
@@ -213,9 +203,7 @@ impl WiredHandset {
                 Ok(Outcome::Done) => {}
                 Ok(Outcome::Refused(_)) if !self.pics.has(PicsFlag::OnOff) => {}
                 Ok(Outcome::Refused(cause)) | Err(BenchError { cause, .. }) => {
-                    self.tracer.note(format!(
-                        "The handset did not switch off in order, so its power is cut: {cause}."
-                    ));
+                    self.tracer.note(format!("The handset did not switch off in order, so its power is cut: {cause}."));
                 }
             }
         }
@@ -225,10 +213,9 @@ impl WiredHandset {
     async fn shut_down_for_certain(&self, before: Power) -> Result<(), BenchError> {
         let is_on = before == Power::On && self.modem.is_busy() || self.modem.is_on().await?;
         if is_on && let Outcome::Refused(words) = self.shut_down().await? {
-            return Err(self.fault(
-                format!("it refuses to switch off: {words}"),
-                "Switch it off by hand, or wire its supply.",
-            ));
+            return Err(
+                self.fault(format!("it refuses to switch off: {words}"), "Switch it off by hand, or wire its supply.")
+            );
         }
         Ok(())
     }

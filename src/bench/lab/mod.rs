@@ -12,9 +12,7 @@ use std::sync::{Arc, OnceLock};
 use gmmbench_api::{BenchError, Clock, Wire};
 use gmmbench_remote::Simulation;
 use gmmbench_sim::instruments::{BenchSupply, MiniCircuitsAttenuator};
-use gmmbench_sim::{
-    Air, Antenna, Module, SimulatedCmw500, SimulatedHandset, SimulatedSs, VirtualUm,
-};
+use gmmbench_sim::{Air, Antenna, Module, SimulatedCmw500, SimulatedHandset, SimulatedSs, VirtualUm};
 use tokio::sync::Mutex;
 
 use super::ss::VIRTUAL_CARRIERS;
@@ -88,25 +86,16 @@ impl Lab {
     pub fn start(clock: Clock, setup: &LabSetup) -> Arc<Self> {
         let (air, antenna) = Air::start(clock, Air::DEFAULT_RADIOS);
         let ss = if setup.equipment.ss_levels { air.ss().with_attenuation() } else { air.ss() };
-        let network = Network::Simulated {
-            ss: Mutex::new(Arc::new(ss)),
-            air: air.clone(),
-            cmw500: OnceLock::new(),
-        };
-        Self::around(clock, setup, antenna, network, move |radio, db| {
-            air.set_attenuation(radio, db)
-        })
+        let network = Network::Simulated { ss: Mutex::new(Arc::new(ss)), air: air.clone(), cmw500: OnceLock::new() };
+        Self::around(clock, setup, antenna, network, move |radio, db| air.set_attenuation(radio, db))
     }
 
     /// Starts a lab with no SS, whose handset listens for osmo-bts-virtual.
     pub fn on_virtual_um(clock: Clock, setup: &LabSetup) -> Result<Arc<Self>, BenchError> {
-        let (um, antenna) = VirtualUm::start(&VIRTUAL_CARRIERS).map_err(|error| {
-            BenchError::new("virtual Um", error, "Check that the loopback interface is up.")
-        })?;
+        let (um, antenna) = VirtualUm::start(&VIRTUAL_CARRIERS)
+            .map_err(|error| BenchError::new("virtual Um", error, "Check that the loopback interface is up."))?;
         let network = Network::VirtualUm { downlink_port: um.downlink_port() };
-        Ok(Self::around(clock, setup, antenna, network, move |radio, db| {
-            um.set_attenuation(radio, db)
-        }))
+        Ok(Self::around(clock, setup, antenna, network, move |radio, db| um.set_attenuation(radio, db)))
     }
 
     pub fn virtual_um_port(&self) -> Option<u16> {
@@ -185,10 +174,7 @@ impl Lab {
             }
             LabDevice::Cmw500 => {
                 let Network::Simulated { air, cmw500, .. } = &self.network else { return };
-                cmw500
-                    .get_or_init(|| SimulatedCmw500::start(self.clock, air.clone()))
-                    .serve(wire)
-                    .await;
+                cmw500.get_or_init(|| SimulatedCmw500::start(self.clock, air.clone())).serve(wire).await;
             }
             LabDevice::Supply => {
                 if let Some(supply) = &self.supply {
@@ -198,8 +184,7 @@ impl Lab {
             LabDevice::Ss => {
                 let Network::Simulated { ss, .. } = &self.network else { return };
                 let (ss, simulation) = (ss.lock().await, Simulation { speed: self.clock.speed() });
-                if let Err(error) = gmmbench_remote::serve(ss.clone(), wire, Some(simulation)).await
-                {
+                if let Err(error) = gmmbench_remote::serve(ss.clone(), wire, Some(simulation)).await {
                     tracing::warn!("{error}");
                 }
             }

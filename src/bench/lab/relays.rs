@@ -54,9 +54,7 @@ impl RelayBoard {
             RelayKind::ModbusRtu | RelayKind::ModbusRtuOverTcp => {
                 Self::Modbus(ModbusBoard::new(ModbusFraming::Rtu, channels, contacts))
             }
-            RelayKind::ModbusTcp => {
-                Self::Modbus(ModbusBoard::new(ModbusFraming::Tcp, channels, contacts))
-            }
+            RelayKind::ModbusTcp => Self::Modbus(ModbusBoard::new(ModbusFraming::Tcp, channels, contacts)),
             RelayKind::Numato => Self::Numato(NumatoBoard::new(channels, contacts)),
             RelayKind::Lcus => Self::Lcus(LcusBoard::new(channels, contacts)),
         }

@@ -19,15 +19,11 @@ impl Behaviour {
     pub fn new(options: &Options) -> Result<Self, FileError> {
         let fault = |name: &str| {
             name.parse().map_err(|unknown| {
-                let hint = nearest(name, Fault::all().map(Fault::name))
-                    .map(|name| format!(". Did you mean `{name}`?"));
+                let hint = nearest(name, Fault::all().map(Fault::name)).map(|name| format!(". Did you mean `{name}`?"));
                 FileError::new("--sim-fault", format!("{unknown}{}", hint.unwrap_or_default()))
             })
         };
-        Ok(Self {
-            fault: options.sim_fault.as_deref().map(fault).transpose()?,
-            variant: options.sim_variant,
-        })
+        Ok(Self { fault: options.sim_fault.as_deref().map(fault).transpose()?, variant: options.sim_variant })
     }
 
     pub fn pics(self) -> Pics {
@@ -128,8 +124,7 @@ impl LabSetup {
         let mut pics = behaviour.pics();
         if equipment.module == ModuleKind::Sim800 {
             use PicsFlag::{CombinedDetach, Gsm, ModeA, ModeB, Umts};
-            for (flag, present) in
-                [(Gsm, true), (ModeB, true), (Umts, false), (ModeA, false), (CombinedDetach, false)]
+            for (flag, present) in [(Gsm, true), (ModeB, true), (Umts, false), (ModeA, false), (CombinedDetach, false)]
             {
                 pics.set_flag(flag, present);
             }

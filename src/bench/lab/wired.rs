@@ -64,13 +64,9 @@ impl WiredLab {
 
     async fn publish(&mut self, dir: &Path, setup: &LabSetup) -> io::Result<()> {
         match fs::read(&self.bench_file) {
-            Ok(old) if old.is_empty() || old.starts_with(FIRST_LINE.as_bytes()) => {
-                fs::remove_file(&self.bench_file)?
-            }
+            Ok(old) if old.is_empty() || old.starts_with(FIRST_LINE.as_bytes()) => fs::remove_file(&self.bench_file)?,
             Ok(_) => {
-                return Err(io::Error::other(
-                    "it holds a bench.toml that `gmmbench sim` did not write",
-                ));
+                return Err(io::Error::other("it holds a bench.toml that `gmmbench sim` did not write"));
             }
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             Err(error) => return Err(error),
@@ -106,14 +102,10 @@ impl WiredLab {
             RelayKind::Lcus => ("lcus", self.relay_terminal()? + "\nread_back = true"),
         };
         let channels = RelayBoard::channels_for(self.lab.handsets.len());
-        let mut text = format!(
-            "\n[instrument.relays]\ndriver = \"{driver}\"\n{place}\nchannels = {channels}\n"
-        );
+        let mut text = format!("\n[instrument.relays]\ndriver = \"{driver}\"\n{place}\nchannels = {channels}\n");
         if let Some(maker) = setup.equipment.supply.and_then(|maker| maker.to_possible_value()) {
             let (maker, place) = (maker.get_name(), self.socket(LabDevice::Supply).await?);
-            text += &format!(
-                "\n[instrument.supply]\ndriver = \"scpi-supply\"\nmaker = \"{maker}\"\n{place}\n"
-            );
+            text += &format!("\n[instrument.supply]\ndriver = \"scpi-supply\"\nmaker = \"{maker}\"\n{place}\n");
         }
         Ok(text)
     }
@@ -122,9 +114,7 @@ impl WiredLab {
         let (mut text, max_db) = (String::new(), MiniCircuitsAttenuator::MAX_DB);
         if !setup.equipment.ss_levels {
             let place = self.socket(LabDevice::Attenuator).await?;
-            text += &format!(
-                "\n[instrument.attenuator]\ndriver = \"mini-circuits\"\n{place}\nmax_db = {max_db}\n"
-            );
+            text += &format!("\n[instrument.attenuator]\ndriver = \"mini-circuits\"\n{place}\nmax_db = {max_db}\n");
         }
         for channel in 1..=Air::DEFAULT_RADIOS {
             let control = match setup.equipment.ss_levels {
@@ -150,8 +140,7 @@ impl WiredLab {
             tokio::spawn(async move { lab.serve_handset(index, wire).await });
             line
         };
-        let profile =
-            if equipment.module == ModuleKind::Sim800 { "simcom-sim800" } else { "simulated" };
+        let profile = if equipment.module == ModuleKind::Sim800 { "simcom-sim800" } else { "simulated" };
         let HandsetRelays { supply, key, sim } = HandsetRelays::of(index);
         let power = match equipment.supply {
             None => format!("supply = \"relays:{supply}\""),
@@ -179,9 +168,7 @@ impl WiredLab {
         self.services.spawn(async move {
             loop {
                 match listener.accept().await {
-                    Ok((stream, _)) if stream.set_nodelay(true).is_ok() => {
-                        lab.plug_in(device, Box::new(stream))
-                    }
+                    Ok((stream, _)) if stream.set_nodelay(true).is_ok() => lab.plug_in(device, Box::new(stream)),
                     Err(error) if error.kind() != ErrorKind::ConnectionAborted => return error,
                     _ => {}
                 }
@@ -224,11 +211,7 @@ impl Drop for UsbLink {
 }
 
 /// Gives the handset a new pseudo-terminal for each time that it is on.
-async fn follow_power(
-    lab: &Lab,
-    index: usize,
-    UsbLink(link): &UsbLink,
-) -> io::Result<std::convert::Infallible> {
+async fn follow_power(lab: &Lab, index: usize, UsbLink(link): &UsbLink) -> io::Result<std::convert::Infallible> {
     // Held until the next one exists, so that the two have different names.
     let mut _previous = None;
     loop {

@@ -13,12 +13,8 @@ use crate::bench::file::arguments;
 use crate::bench::site::Site;
 use crate::settings::{FileError, Table, Value};
 
-const BANDS: [(&str, Band); 4] = [
-    ("850", Band::Gsm850),
-    ("900", Band::Gsm900),
-    ("1800", Band::Gsm1800),
-    ("1900", Band::Gsm1900),
-];
+const BANDS: [(&str, Band); 4] =
+    [("850", Band::Gsm850), ("900", Band::Gsm900), ("1800", Band::Gsm1800), ("1900", Band::Gsm1900)];
 /// osmo-trx's own default.
 const BASE_PORT: u16 = 5700;
 
@@ -37,8 +33,7 @@ pub fn read(table: Table<'_>) -> Result<Box<dyn SsSpec>, FileError> {
         .ok_or_else(|| band.must_be("850, 900, 1800 or 1900"))?;
     let list = table.required("transceiver", "[{ arfcn = 20 }]")?;
     let radios = list.list().into_iter().map(read_transceiver).collect::<Result<_, _>>()?;
-    let settings =
-        Settings::new(band, radios, folder_outside_runs()).map_err(|error| list.error(error))?;
+    let settings = Settings::new(band, radios, folder_outside_runs()).map_err(|error| list.error(error))?;
     Ok(Box::new(Sdr(settings)))
 }
 
@@ -46,21 +41,11 @@ fn read_transceiver(value: Value<'_>) -> Result<Radio, FileError> {
     let table = value.table()?;
     table.allow(&["arfcn", "base_port", "command"])?;
     let transceiver = Transceiver {
-        base_port: table
-            .optional("base_port", |port| port.integer(1024..=65_000))?
-            .unwrap_or(BASE_PORT),
+        base_port: table.optional("base_port", |port| port.integer(1024..=65_000))?.unwrap_or(BASE_PORT),
         command: table.optional("command", arguments)?.unwrap_or_default(),
-        home: table
-            .path()
-            .parent()
-            .filter(|folder| folder.is_dir())
-            .unwrap_or(".".as_ref())
-            .to_owned(),
+        home: table.path().parent().filter(|folder| folder.is_dir()).unwrap_or(".".as_ref()).to_owned(),
     };
-    Ok(Radio {
-        arfcn: table.required("arfcn", "20")?.integer(0..=1023)?,
-        phy: Phy::Transceiver(transceiver),
-    })
+    Ok(Radio { arfcn: table.required("arfcn", "20")?.integer(0..=1023)?, phy: Phy::Transceiver(transceiver) })
 }
 
 #[async_trait(?Send)]
@@ -90,35 +75,20 @@ impl SsSpec for Virtual {
 
     async fn open(&self, site: &Site) -> Result<OpenSs, BenchError> {
         let refusal = |cause: String| {
-            BenchError::new(
-                "SS",
-                cause,
-                "Give the bench by its name, as in `--bench osmocom-virtual`.",
-            )
+            BenchError::new("SS", cause, "Give the bench by its name, as in `--bench osmocom-virtual`.")
         };
         let downlink_port = site.lab.as_ref().and_then(|lab| lab.virtual_um_port());
-        let downlink_port = downlink_port
-            .ok_or_else(|| refusal("only a built-in bench has virtual Um".to_owned()))?;
-        let radio = |UmCarrier { arfcn, uplink_port }| Radio {
-            arfcn,
-            phy: Phy::VirtualUm { downlink_port, uplink_port },
-        };
-        let settings =
-            Settings::new(Band::Gsm900, VIRTUAL_CARRIERS.map(radio).into(), folder_outside_runs());
+        let downlink_port = downlink_port.ok_or_else(|| refusal("only a built-in bench has virtual Um".to_owned()))?;
+        let radio =
+            |UmCarrier { arfcn, uplink_port }| Radio { arfcn, phy: Phy::VirtualUm { downlink_port, uplink_port } };
+        let settings = Settings::new(Band::Gsm900, VIRTUAL_CARRIERS.map(radio).into(), folder_outside_runs());
         open(settings.map_err(|error| refusal(error.to_string()))?, site, Some(1)).await
     }
 }
 
-async fn open(
-    mut settings: Settings,
-    site: &Site,
-    simulated_speed: Option<u32>,
-) -> Result<OpenSs, BenchError> {
+async fn open(mut settings: Settings, site: &Site, simulated_speed: Option<u32>) -> Result<OpenSs, BenchError> {
     settings.test_sims.clone_from(&site.test_sims);
-    Ok(OpenSs {
-        driver: Arc::new(Osmocom::open(settings, site.tracer.clock()).await?),
-        simulated_speed,
-    })
+    Ok(OpenSs { driver: Arc::new(Osmocom::open(settings, site.tracer.clock()).await?), simulated_speed })
 }
 
 /// It is made only if a cell is started before a run has named its own folder.

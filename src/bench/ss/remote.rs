@@ -21,12 +21,8 @@ struct Remote {
 pub fn read(table: Table<'_>) -> Result<Box<dyn SsSpec>, FileError> {
     table.allow(&["driver", "address", "allow_hosts", "reply_time"])?;
     let address = Endpoint::tcp(table.required("address", "\"127.0.0.1:4730\"")?)?;
-    let allowed: Vec<_> = table
-        .get("allow_hosts")
-        .into_iter()
-        .flat_map(Value::list)
-        .map(Value::text)
-        .collect::<Result<_, _>>()?;
+    let allowed: Vec<_> =
+        table.get("allow_hosts").into_iter().flat_map(Value::list).map(Value::text).collect::<Result<_, _>>()?;
     if let Some(host) = address.other_host()
         && !allowed.iter().any(|allowed| allowed.eq_ignore_ascii_case(host))
     {
@@ -47,12 +43,7 @@ impl SsSpec for Remote {
     }
 
     async fn open(&self, site: &Site) -> Result<OpenSs, BenchError> {
-        let ss =
-            RemoteSs::connect(site.connector(&self.address), site.tracer.clock(), self.reply_time)
-                .await?;
-        Ok(OpenSs {
-            simulated_speed: ss.simulation().map(|simulation| simulation.speed),
-            driver: Arc::new(ss),
-        })
+        let ss = RemoteSs::connect(site.connector(&self.address), site.tracer.clock(), self.reply_time).await?;
+        Ok(OpenSs { simulated_speed: ss.simulation().map(|simulation| simulation.speed), driver: Arc::new(ss) })
     }
 }

@@ -36,8 +36,7 @@ impl SystemSimulator for Edited {
     }
 
     async fn reset(&self) -> Result<Events, BenchError> {
-        let (mut events, (sender, edited), edit) =
-            (self.ss.reset().await?, event_channel(self.clock), self.edit);
+        let (mut events, (sender, edited), edit) = (self.ss.reset().await?, event_channel(self.clock), self.edit);
         tokio::spawn(async move {
             while let Some(Ok(timed)) = events.recv().await {
                 edit(timed.event).into_iter().for_each(|event| sender.send(event));
@@ -77,17 +76,11 @@ fn on_stage<T>(spec: &BenchSpec, work: impl AsyncFnOnce(Stage) -> T) -> T {
 }
 
 /// The first pass of a procedure, on an SS that does not declare `lacking`.
-fn judge(
-    spec: &BenchSpec,
-    id: &str,
-    lacking: Option<Observation>,
-    edit: fn(Event) -> Option<Event>,
-) -> Judgement {
+fn judge(spec: &BenchSpec, id: &str, lacking: Option<Observation>, edit: fn(Event) -> Option<Event>) -> Judgement {
     on_stage(spec, async |mut stage| {
         let mut capabilities = stage.ss.capabilities().clone();
         capabilities.observations.retain(|&sight| Some(sight) != lacking);
-        stage.ss =
-            Arc::new(Edited { ss: stage.ss, capabilities, clock: stage.tracer.clock(), edit });
+        stage.ss = Arc::new(Edited { ss: stage.ss, capabilities, clock: stage.tracer.clock(), edit });
         let planned = plan(&catalog::select(id), &stage.pics, &stage.pixit).remove(0);
         assert_eq!(planned.exclusion(&stage), None);
         run_pass(&stage, &planned.script, planned.pass.mode).await
@@ -96,25 +89,16 @@ fn judge(
 
 #[track_caller]
 fn assert_inconclusive(judgement: &Judgement, words: &str) {
-    assert!(
-        judgement.verdict == Verdict::Inconclusive && judgement.reason.contains(words),
-        "{judgement:#?}"
-    );
+    assert!(judgement.verdict == Verdict::Inconclusive && judgement.reason.contains(words), "{judgement:#?}");
 }
 
 #[test]
 fn states_alone_take_a_pass_to_its_end_and_fail_nobody() {
     for id in [FORBIDDEN_AREA, "12.4.3.3"] {
-        assert_inconclusive(
-            &judge(&without_log(load(CALL_BOX, None)), id, None, Some),
-            "ran to its end",
-        );
+        assert_inconclusive(&judge(&without_log(load(CALL_BOX, None)), id, None, Some), "ran to its end");
     }
     let spec = without_log(load(CALL_BOX, Some("retries-after-13")));
-    assert_inconclusive(
-        &judge(&spec, FORBIDDEN_AREA, None, Some),
-        "does not confirm that it sent ATTACH REJECT",
-    );
+    assert_inconclusive(&judge(&spec, FORBIDDEN_AREA, None, Some), "does not confirm that it sent ATTACH REJECT");
 }
 
 #[test]
@@ -133,13 +117,10 @@ fn a_request_counts_only_if_it_is_known_to_be_the_test_sims() {
 #[test]
 fn a_call_box_that_gives_another_answer_is_not_the_handsets_fault() {
     let accepting = |event| match event {
-        Event::Answered { cell, .. } => {
-            Some(Event::Answered { cell, name: "ATTACH ACCEPT".to_owned() })
-        }
+        Event::Answered { cell, .. } => Some(Event::Answered { cell, name: "ATTACH ACCEPT".to_owned() }),
         other => Some(other),
     };
-    let judgement =
-        judge(&load(CALL_BOX, Some("retries-after-13")), FORBIDDEN_AREA, None, accepting);
+    let judgement = judge(&load(CALL_BOX, Some("retries-after-13")), FORBIDDEN_AREA, None, accepting);
     assert_inconclusive(&judgement, "sent ATTACH ACCEPT in place of ATTACH REJECT");
 }
 
@@ -147,14 +128,12 @@ fn a_call_box_that_gives_another_answer_is_not_the_handsets_fault() {
 fn hidden_llc_frames_fail_no_lawful_handset_and_excuse_no_seen_violation() {
     let messages_only = |event| match &event {
         Event::Llc { frame, .. } => {
-            let frame =
-                gmmbench_wire::llc::Frame::decode(gmmbench_wire::Direction::Uplink, frame).ok()?;
+            let frame = gmmbench_wire::llc::Frame::decode(gmmbench_wire::Direction::Uplink, frame).ok()?;
             frame.signalling().map(|_| event)
         }
         _ => Some(event),
     };
-    let blind =
-        |fault, id| judge(&load("virtual", fault), id, Some(Observation::LlcFrames), messages_only);
+    let blind = |fault, id| judge(&load("virtual", fault), id, Some(Observation::LlcFrames), messages_only);
     for id in ["44.2.2.2.4", "44.2.3.3.2", "44.2.3.3.4", "44.2.11.3.1", "44.2.11.3.2"] {
         assert_inconclusive(&blind(None, id), "ran to its end");
     }
@@ -168,10 +147,7 @@ fn an_unconfirmed_page_proves_only_an_answer() {
         let unconfirmed = |event| (!matches!(event, Event::PageSent { .. })).then_some(event);
         judge(&load("virtual", Some(fault)), id, Some(Observation::PageSent), unconfirmed)
     };
-    assert_inconclusive(
-        &blind("ignores-ps-page", "44.2.2.2.4"),
-        "cannot confirm that a page went on the air",
-    );
+    assert_inconclusive(&blind("ignores-ps-page", "44.2.2.2.4"), "cannot confirm that a page went on the air");
     assert_eq!(blind("answers-cs-page-after-8", "44.2.2.1.9").verdict, Verdict::Fail);
 }
 
@@ -188,18 +164,13 @@ fn prospect(procedure: &Procedure, ss: &Capabilities) -> String {
 
 #[test]
 fn the_docs_have_the_table_that_the_capabilities_give() {
-    let declared =
-        |bench| on_stage(&load(bench, None), async |stage| stage.ss.capabilities().clone());
+    let declared = |bench| on_stage(&load(bench, None), async |stage| stage.ss.capabilities().clone());
     let drivers = [declared("virtual"), Osmocom::capabilities_with(2), declared(CALL_BOX)];
-    let mut table =
-        "| Procedure | `remote` | `osmocom` | `cmw500` |\n|---|---|---|---|\n".to_owned();
+    let mut table = "| Procedure | `remote` | `osmocom` | `cmw500` |\n|---|---|---|---|\n".to_owned();
     for procedure in catalog::all() {
         let cells = drivers.each_ref().map(|ss| prospect(&procedure, ss));
         table += &format!("| {} | {} |\n", procedure.id, cells.join(" | "));
     }
     let docs = include_str!("../../../docs/system-simulators.md");
-    assert!(
-        docs.contains(&format!("\n\n{table}\n")),
-        "docs/system-simulators.md should have:\n\n{table}"
-    );
+    assert!(docs.contains(&format!("\n\n{table}\n")), "docs/system-simulators.md should have:\n\n{table}");
 }

@@ -16,16 +16,10 @@ pub fn chart(trace: &Trace, phase: Phase, judgement: &Judgement) -> Option<Value
     // In per cent of the chart's width. The last cell is at the right edge, and the labels keep most of the room.
     let spacing = (36.0 / cells.len() as f64).min(12.0);
     let place = |cell: usize| (100.0 - spacing * (cells.len() - 1 - cell) as f64).round();
-    let failed_step = judgement
-        .step
-        .as_deref()
-        .filter(|_| judgement.verdict == Verdict::Fail && phase == Phase::Steps);
+    let failed_step = judgement.step.as_deref().filter(|_| judgement.verdict == Verdict::Fail && phase == Phase::Steps);
     let rows: Vec<_> = rows.iter().filter_map(|each| row(each, place, failed_step)).collect();
-    let lifelines: Vec<_> = cells
-        .iter()
-        .enumerate()
-        .map(|(cell, name)| json!({ "name": name, "x": place(cell) }))
-        .collect();
+    let lifelines: Vec<_> =
+        cells.iter().enumerate().map(|(cell, name)| json!({ "name": name, "x": place(cell) })).collect();
     (!rows.is_empty()).then(|| json!({ "cells": lifelines, "rows": rows }))
 }
 

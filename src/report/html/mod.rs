@@ -37,12 +37,9 @@ pub enum HtmlError {
 
 pub fn report(store: &Store, run: &Run) -> Result<String, HtmlError> {
     let header = &run.header;
-    let passes =
-        run.results().map(|result| pass(store, run, &result)).collect::<Result<Vec<_>, _>>()?;
-    let counts = words::WORST_FIRST
-        .map(|verdict| json!({ "verdict": verdict, "count": run.count(verdict) }));
-    let mut findings: Vec<_> =
-        run.results().filter(|result| is_finding(result.verdict())).collect();
+    let passes = run.results().map(|result| pass(store, run, &result)).collect::<Result<Vec<_>, _>>()?;
+    let counts = words::WORST_FIRST.map(|verdict| json!({ "verdict": verdict, "count": run.count(verdict) }));
+    let mut findings: Vec<_> = run.results().filter(|result| is_finding(result.verdict())).collect();
     findings.sort_by_key(|result| words::rank(result.verdict()));
     let mut standards: Vec<_> = header.plan.iter().map(|pass| &pass.standard).collect();
     standards.sort_by(|one, other| other.cmp(one));
@@ -77,8 +74,7 @@ pub fn matrix(matrix: &Matrix) -> Result<String, HtmlError> {
             "cells": matrix.cells(firmware).collect::<Vec<_>>(),
         })
     });
-    let legend = words::WORST_FIRST
-        .map(|verdict| json!({ "verdict": verdict, "letter": matrix::letter(verdict) }));
+    let legend = words::WORST_FIRST.map(|verdict| json!({ "verdict": verdict, "letter": matrix::letter(verdict) }));
     render(
         "matrix.html",
         json!({
@@ -97,8 +93,7 @@ fn is_finding(verdict: Verdict) -> bool {
 }
 
 fn pass(store: &Store, run: &Run, result: &PassResult) -> Result<Value, StoreError> {
-    let attempts =
-        result.attempts.iter().rev().map(|each| attempt(store, run, result.position, each));
+    let attempts = result.attempts.iter().rev().map(|each| attempt(store, run, result.position, each));
     Ok(json!({
         "anchor": format!("pass-{}", result.position + 1),
         "plan": result.plan,
@@ -124,12 +119,7 @@ fn outcome(judgement: &Judgement) -> Value {
     })
 }
 
-fn attempt(
-    store: &Store,
-    run: &Run,
-    position: usize,
-    attempt: &Attempt,
-) -> Result<Value, StoreError> {
+fn attempt(store: &Store, run: &Run, position: usize, attempt: &Attempt) -> Result<Value, StoreError> {
     let trace = store.trace(run, position, attempt.number)?;
     let capture = attempt.capture.as_ref().and_then(|path| path.strip_prefix(&run.store).ok());
     let chart = |phase| chart::chart(&trace, phase, &attempt.judgement);
@@ -163,9 +153,7 @@ fn render(template: &str, mut facts: Value) -> Result<String, HtmlError> {
 
 fn make_plain(value: &mut Value) {
     match value {
-        Value::String(words) if words.contains(text::is_unsafe) => {
-            *words = text::plain(words).into_owned()
-        }
+        Value::String(words) if words.contains(text::is_unsafe) => *words = text::plain(words).into_owned(),
         Value::Array(elements) => elements.iter_mut().for_each(make_plain),
         Value::Object(fields) => fields.values_mut().for_each(make_plain),
         _ => {}

@@ -105,8 +105,7 @@ pub fn plot(trace: &Trace) -> Option<Plot> {
                 plot.steps.push(Mark { x, label: step.clone() });
             }
             TraceEvent::StepEnded {
-                outcome:
-                    outcome @ (StepOutcome::Failed | StepOutcome::Inconclusive | StepOutcome::Error),
+                outcome: outcome @ (StepOutcome::Failed | StepOutcome::Inconclusive | StepOutcome::Error),
                 ..
             } => {
                 plot.broken.get_or_insert(Mark { x, label: words::outcome(*outcome).into() });
@@ -143,22 +142,16 @@ fn changes(trace: &Trace, origin: f64) -> Changes<'_> {
                     Cell { on: false, .. } | Cell { level: Some(None), .. } => None,
                     Cell { level: None, .. } => Some(steady(1.0, "on".into())),
                     Cell { level: Some(Some(dbm)), .. } => {
-                        let height =
-                            ((dbm - FLOOR_DBM) / (CEILING_DBM - FLOOR_DBM)).clamp(0.1, 1.0);
+                        let height = ((dbm - FLOOR_DBM) / (CEILING_DBM - FLOOR_DBM)).clamp(0.1, 1.0);
                         Some(steady(height, format!("{dbm:.0} dBm")))
                     }
                 };
                 ((Kind::Level, name.as_str()), state)
             }
-            TraceEvent::Switch { line, on } => {
-                ((Kind::Line, line.as_str()), on.then(|| steady(1.0, "on".into())))
-            }
+            TraceEvent::Switch { line, on } => ((Kind::Line, line.as_str()), on.then(|| steady(1.0, "on".into()))),
             TraceEvent::Timer { name, seconds: value } => {
-                let state = value.map(|value| State {
-                    height: 1.0,
-                    label: words::span(value),
-                    expires: seconds + value,
-                });
+                let state =
+                    value.map(|value| State { height: 1.0, label: words::span(value), expires: seconds + value });
                 ((Kind::Timer, name.as_str()), state)
             }
             _ => continue,
@@ -190,18 +183,11 @@ fn bars(changes: &[(f64, Option<State>)], end: f64, x: impl Fn(f64) -> f64) -> V
 
 /// Up to ten round times.
 fn ticks(end: f64) -> impl Iterator<Item = (f64, String)> {
-    const ROUND: [f64; 14] =
-        [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0];
-    let step = ROUND
-        .into_iter()
-        .find(|step| end / step < 10.0)
-        .unwrap_or((end / 36_000.0).ceil() * 3600.0);
+    const ROUND: [f64; 14] = [0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0];
+    let step = ROUND.into_iter().find(|step| end / step < 10.0).unwrap_or((end / 36_000.0).ceil() * 3600.0);
     (0..=(end / step) as u32).map(move |index| {
         let seconds = tenths(f64::from(index) * step);
-        (
-            seconds,
-            if step >= 60.0 { format!("{} min", seconds / 60.0) } else { format!("{seconds} s") },
-        )
+        (seconds, if step >= 60.0 { format!("{} min", seconds / 60.0) } else { format!("{seconds} s") })
     })
 }
 
@@ -227,11 +213,8 @@ mod tests {
             at(90_000, supply(true)),
         ]))
         .unwrap();
-        let bars: Vec<_> = plot
-            .lanes
-            .iter()
-            .flat_map(|lane| lane.bars.iter().map(|bar| (&*lane.name, bar.x, bar.width)))
-            .collect();
+        let bars: Vec<_> =
+            plot.lanes.iter().flat_map(|lane| lane.bars.iter().map(|bar| (&*lane.name, bar.x, bar.width))).collect();
         assert_eq!(bars, [("supply", 0.0, 700.0), ("READY", 100.0, 440.0)]);
         assert_eq!(plot.ticks.last().unwrap().label, "70 s");
     }

@@ -27,11 +27,9 @@ pub fn table(trace: &Trace) -> Vec<Step<'_>> {
                 rows.push(Step { step, expected, seen: "", outcome: None, time });
             }
             TraceEvent::StepEnded { step, outcome, expected, seen } => {
-                let open = rows.iter().position(|row| {
-                    row.outcome.is_none() && row.step == step && row.expected == expected
-                });
-                let settled =
-                    Step { step, expected, seen, outcome: Some(words::outcome(*outcome)), time };
+                let open =
+                    rows.iter().position(|row| row.outcome.is_none() && row.step == step && row.expected == expected);
+                let settled = Step { step, expected, seen, outcome: Some(words::outcome(*outcome)), time };
                 match open {
                     Some(index) => rows[index] = settled,
                     None if phase == Phase::Steps => rows.push(settled),
@@ -53,10 +51,8 @@ mod tests {
 
     #[test]
     fn a_row_that_is_settled_late_keeps_its_place() {
-        let started = |step: &str, expected: &str| TraceEvent::StepStarted {
-            step: step.into(),
-            expected: expected.into(),
-        };
+        let started =
+            |step: &str, expected: &str| TraceEvent::StepStarted { step: step.into(), expected: expected.into() };
         let held = |step: &str, expected: &str| TraceEvent::StepEnded {
             step: step.into(),
             outcome: StepOutcome::Held,
@@ -72,18 +68,9 @@ mod tests {
             started("2", "answer"),
             held("1", "silence"),
         ];
-        let trace = Trace::new(
-            events.into_iter().zip(5..).map(|(event, second)| at(second * 1000, event)).collect(),
-        );
+        let trace = Trace::new(events.into_iter().zip(5..).map(|(event, second)| at(second * 1000, event)).collect());
         let rows = table(&trace);
         let rows: Vec<_> = rows.iter().map(|row| (row.expected, row.outcome, &*row.time)).collect();
-        assert_eq!(
-            rows,
-            [
-                ("silence", Some("held"), "5.0"),
-                ("page", Some("held"), "3.0"),
-                ("answer", None, "4.0")
-            ]
-        );
+        assert_eq!(rows, [("silence", Some("held"), "5.0"), ("page", Some("held"), "3.0"), ("answer", None, "4.0")]);
     }
 }

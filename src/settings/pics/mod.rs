@@ -50,11 +50,9 @@ pub fn apply_pics_table(pics: &mut Pics, table: Table<'_>) -> Result<(), FileErr
 
 fn is_toml(path: &Path, text: &str) -> bool {
     let is_assignment = |line: &str| {
-        line.split_once('=')
-            .is_some_and(|(key, _)| key.trim() != "sep" && is_name(key.trim().trim_matches('"')))
+        line.split_once('=').is_some_and(|(key, _)| key.trim() != "sep" && is_name(key.trim().trim_matches('"')))
     };
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-        || text.lines().any(is_assignment)
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) || text.lines().any(is_assignment)
 }
 
 fn is_name(text: &str) -> bool {
@@ -70,13 +68,8 @@ fn answers_in_table(table: Table<'_>) -> Result<Vec<Answer>, FileError> {
             }
             _ if value.key() == "format" => value.choice(&[("1", ())])?,
             _ => {
-                let words: Result<Vec<_>, _> =
-                    value.list().into_iter().map(|word| word.spelling()).collect();
-                answers.push(Answer {
-                    line: value.line(),
-                    item: value.key().to_owned(),
-                    value: words?.join(" "),
-                });
+                let words: Result<Vec<_>, _> = value.list().into_iter().map(|word| word.spelling()).collect();
+                answers.push(Answer { line: value.line(), item: value.key().to_owned(), value: words?.join(" ") });
             }
         }
     }
@@ -112,9 +105,7 @@ fn apply(pics: &mut Pics, path: &Path, answers: Vec<Answer>) -> Result<(), FileE
         if let Some(earlier) = lines.insert(name, line)
             && updated != before
         {
-            return Err(refuse(format!(
-                "`{name}` contradicts its answer in line {earlier}: keep one of the two"
-            )));
+            return Err(refuse(format!("`{name}` contradicts its answer in line {earlier}: keep one of the two")));
         }
     }
     if let Some((line, item)) = unused.first() {
@@ -123,19 +114,13 @@ fn apply(pics: &mut Pics, path: &Path, answers: Vec<Answer>) -> Result<(), FileE
             return Err(FileError::at(
                 path,
                 **line,
-                format!(
-                    "neither `{item}` nor any other item here bears on the procedures: {remedy}"
-                ),
+                format!("neither `{item}` nor any other item here bears on the procedures: {remedy}"),
             ));
         }
         let count = unused.len();
         tracing::warn!(
             "{}",
-            FileError::at(
-                path,
-                **line,
-                format!("no procedure depends on `{item}`; items passed over: {count}")
-            )
+            FileError::at(path, **line, format!("no procedure depends on `{item}`; items passed over: {count}"))
         );
     }
     updated.validate().map_err(|error| FileError::new(path, error))?;

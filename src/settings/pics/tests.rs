@@ -15,9 +15,7 @@ fn read(name: &str, contents: impl AsRef<[u8]>) -> Result<Pics, FileError> {
 #[test]
 fn every_layout_gives_the_same_pics() {
     let mut expected = Pics::default();
-    for (item, value) in
-        [("TSPC_operation_mode_B", "no"), ("bands", "900 1800"), ("gprs_multislot_class", "10")]
-    {
+    for (item, value) in [("TSPC_operation_mode_B", "no"), ("bands", "900 1800"), ("gprs_multislot_class", "10")] {
         expected.set(item, value).unwrap();
     }
     for (name, text) in [
@@ -26,10 +24,7 @@ fn every_layout_gives_the_same_pics() {
             "p",
             "format = 1\n[modes]\ntspc_operation_mode_b = 'N'\n[radio]\nbands = '900/1800'\ngprs_multislot_class = '10'",
         ),
-        (
-            "p.csv",
-            "TSPC_operation_mode_B,0\nbands,900,1800\ngprs_multislot_class,10.0\nTSPC_operation_mode_B,No",
-        ),
+        ("p.csv", "TSPC_operation_mode_B,0\nbands,900,1800\ngprs_multislot_class,10.0\nTSPC_operation_mode_B,No"),
         (
             "p.csv",
             "sep=;\nPICS, model 7;\nDate;2026-01-05\n\nMnemonic;Value\n\"TSPC_OPERATION_MODE_B\"; FALSE\n;\nbands;900,1800\n# a remark;x\ngprs_multislot_class;10\nEnd of list;",
@@ -87,29 +82,19 @@ fn workbook(sheets: &[&str]) -> Vec<u8> {
         )
     };
     let links = String::from_iter(
-        (0..sheets.len())
-            .map(|n| relation(&format!("r{n}"), "worksheet", &format!("worksheets/{n}.xml"))),
+        (0..sheets.len()).map(|n| relation(&format!("r{n}"), "worksheet", &format!("worksheets/{n}.xml"))),
     );
     let names = each(|n| format!(r#"<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>"#));
     let mut parts = vec![
         (
             "_rels/.rels".to_owned(),
-            format!(
-                "<Relationships>{}</Relationships>",
-                relation("w", "officeDocument", "xl/workbook.xml")
-            ),
+            format!("<Relationships>{}</Relationships>", relation("w", "officeDocument", "xl/workbook.xml")),
         ),
         ("xl/workbook.xml".to_owned(), format!("<workbook><sheets>{names}</sheets></workbook>")),
-        (
-            "xl/_rels/workbook.xml.rels".to_owned(),
-            format!("<Relationships>{links}</Relationships>"),
-        ),
+        ("xl/_rels/workbook.xml.rels".to_owned(), format!("<Relationships>{links}</Relationships>")),
     ];
     parts.extend((0..).zip(sheets).map(|(n, rows)| {
-        (
-            format!("xl/worksheets/{n}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
-        )
+        (format!("xl/worksheets/{n}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"))
     }));
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, text) in parts {
@@ -126,26 +111,14 @@ fn a_workbook_is_read_from_its_one_sheet_of_items() {
             r#"<row r="{line}"><c r="B{line}" t="str"><v>{item}</v></c><c r="C{line}" t="{kind}"><v>{value}</v></c></row>"#
         )
     };
-    let (cover, items) = (
-        row(1, "Model", "n", "7"),
-        row(3, "umts", "b", "0") + &row(900_000, "gprs_multislot_class", "n", "10"),
-    );
+    let (cover, items) =
+        (row(1, "Model", "n", "7"), row(3, "umts", "b", "0") + &row(900_000, "gprs_multislot_class", "n", "10"));
     let pics = read("p.xlsx", workbook(&[&cover, &items])).unwrap();
-    assert_eq!(
-        (pics.has(PicsFlag::Umts), pics.capabilities.gprs_multislot_class),
-        (false, Some(10))
-    );
+    assert_eq!((pics.has(PicsFlag::Umts), pics.capabilities.gprs_multislot_class), (false, Some(10)));
 
     assert_eq!(read("p.xlsx", workbook(&[&row(4, "umts", "str", "")])).unwrap_err().line, Some(4));
-    assert!(
-        read("p.xlsx", workbook(&[&items, &items])).unwrap_err().message.contains("`S0` and `S1`")
-    );
-    assert!(
-        read("p.xlsx", &workbook(&[&items])[..200])
-            .unwrap_err()
-            .message
-            .contains("cannot be read as a workbook")
-    );
+    assert!(read("p.xlsx", workbook(&[&items, &items])).unwrap_err().message.contains("`S0` and `S1`"));
+    assert!(read("p.xlsx", &workbook(&[&items])[..200]).unwrap_err().message.contains("cannot be read as a workbook"));
 }
 
 const ROWS: &str = r#"<row r="2"><c r="A2" t="str"><v>umts</v></c><c r="B2" t="b"><v>0</v></c></row>

@@ -20,17 +20,12 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 
 pub(super) fn answers(path: &Path, bytes: &[u8]) -> Result<Vec<Answer>, FileError> {
     let unreadable = |error: XlsxError| {
-        FileError::new(
-            path,
-            format!("it cannot be read as a workbook ({error}): save it as xlsx or CSV"),
-        )
+        FileError::new(path, format!("it cannot be read as a workbook ({error}): save it as xlsx or CSV"))
     };
     if unpacks_too_large(bytes).map_err(unreadable)? {
         return Err(FileError::new(
             path,
-            format!(
-                "unpacked, it is larger than the limit of {UNPACKED_LIMIT_MIB} MiB: save the PICS sheet as CSV"
-            ),
+            format!("unpacked, it is larger than the limit of {UNPACKED_LIMIT_MIB} MiB: save the PICS sheet as CSV"),
         ));
     }
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
@@ -48,9 +43,7 @@ pub(super) fn answers(path: &Path, bytes: &[u8]) -> Result<Vec<Answer>, FileErro
         // They may be of different handsets.
         [(first, _), (second, _), ..] => Err(FileError::new(
             path,
-            format!(
-                "the sheets `{first}` and `{second}` both list PICS items: keep them on one sheet"
-            ),
+            format!("the sheets `{first}` and `{second}` both list PICS items: keep them on one sheet"),
         )),
     }
 }
@@ -70,8 +63,7 @@ fn rows(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Row>, XlsxErro
     let mut reader = book.worksheet_cells_reader(name)?;
     let mut rows = BTreeMap::<u32, Vec<String>>::new();
     while let Some(cell) = reader.next_cell()? {
-        let ((row, column), text) =
-            (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
+        let ((row, column), text) = (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
         if column < COLUMNS && !text.is_empty() {
             let cells = rows.entry(row).or_default();
             // An item with no answer must still count as a row of the table.
@@ -79,8 +71,5 @@ fn rows(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<Vec<Row>, XlsxErro
             cells[column as usize] = text;
         }
     }
-    Ok(rows
-        .into_iter()
-        .map(|(row, cells)| Row::new(row as usize + 1, cells.iter().map(String::as_str)))
-        .collect())
+    Ok(rows.into_iter().map(|(row, cells)| Row::new(row as usize + 1, cells.iter().map(String::as_str))).collect())
 }

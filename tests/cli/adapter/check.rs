@@ -16,10 +16,7 @@ fn check_adapter(home: &Path, arguments: &[&str]) -> (i32, Value) {
 
 fn checks_with<'a>(report: &'a Value, result: &str) -> Vec<&'a str> {
     let checks = report["checks"].as_array().expect("checks").iter();
-    checks
-        .filter(|check| check["result"] == result)
-        .filter_map(|check| check["check"].as_str())
-        .collect()
+    checks.filter(|check| check["result"] == result).filter_map(|check| check["check"].as_str()).collect()
 }
 
 fn assert_all_right((status, report): (i32, Value)) {
@@ -47,8 +44,7 @@ fn a_mistake_is_shown_with_its_remedy() {
     let lab = Lab::start(&[]);
     let proxy = Proxy::start(&lab.ss, |mut line| {
         if line.get("hello").is_some() {
-            (line["identity"], line["capabilities"]["radios"]) =
-                (json!("Red\u{1b}[31m\u{202e}"), json!(0));
+            (line["identity"], line["capabilities"]["radios"]) = (json!("Red\u{1b}[31m\u{202e}"), json!(0));
         }
         Passage::of(&line)
     });
@@ -63,10 +59,7 @@ fn a_mistake_is_shown_with_its_remedy() {
     ];
     shown.stdout(expected.join("\n"));
     let (status, report) = check_adapter(lab.home(), &[&proxy.address]);
-    assert_eq!(
-        (status, checks_with(&report, "wrong"), &report["wrong"]),
-        (1, vec!["capabilities"], &json!(1))
-    );
+    assert_eq!((status, checks_with(&report, "wrong"), &report["wrong"]), (1, vec!["capabilities"], &json!(1)));
 }
 
 #[test]
@@ -80,8 +73,7 @@ fn a_real_radio_gets_no_cell_until_its_isolation_is_stated() {
         }
         Passage::of(&line)
     });
-    let check =
-        |more: &[&str]| check_adapter(lab.home(), &[&[proxy.address.as_str()], more].concat());
+    let check = |more: &[&str]| check_adapter(lab.home(), &[&[proxy.address.as_str()], more].concat());
     let (status, report) = check(&[]);
     assert!(status == 0 && checks_with(&report, "skipped").contains(&"cells"), "{report:#}");
     assert!(!proxy.transcript().contains(CELL_ON));
@@ -89,9 +81,7 @@ fn a_real_radio_gets_no_cell_until_its_isolation_is_stated() {
     let (status, report) = check(&["--isolation", "cabled"]);
     assert_eq!((status, &report["skipped"]), (0, &json!(0)), "{report:#}");
     let transcript = proxy.transcript();
-    assert!(
-        transcript.rfind("\"reset\"") > transcript.rfind(CELL_ON) && transcript.contains(CELL_ON)
-    );
+    assert!(transcript.rfind("\"reset\"") > transcript.rfind(CELL_ON) && transcript.contains(CELL_ON));
 }
 
 #[test]

@@ -33,9 +33,7 @@ impl Lab {
 
     /// The exit status and results of a run with the SS at `address`.
     pub fn run(&self, address: &str, procedures: &[&str]) -> (i32, Vec<Value>) {
-        self.lab.edit_bench(|text| {
-            text.replace(&format!("\"{}\"", self.ss), &format!("\"{address}\""))
-        });
+        self.lab.edit_bench(|text| text.replace(&format!("\"{}\"", self.ss), &format!("\"{address}\"")));
         let (status, mut json) = json_of(self.lab.command("run").args(procedures));
         (status, serde_json::from_value(json["results"].take()).expect("results"))
     }

@@ -87,8 +87,7 @@ fn a_whole_session_is_valid_by_the_schema() {
     let (status, results) = lab.run(&proxy.address, &[UMTS, PAGED]);
     assert_eq!(status, 0, "{results:#?}");
     let transcript = proxy.transcript();
-    for name in ["hello", "send_llc", "send_message", "page_sent", "integrity_started", "released"]
-    {
+    for name in ["hello", "send_llc", "send_message", "page_sent", "integrity_started", "released"] {
         assert!(transcript.contains(&format!("\"{name}\"")), "the session has no {name}");
     }
     assert_cmd::Command::new("python3")
@@ -104,8 +103,5 @@ fn a_tester_behind_the_seam_of_the_example_gives_full_verdicts() {
     let lab = Lab::start(&[]);
     let adapter = PythonAdapter::start("tests/cli/adapter/lab_tester.py", &[("LAB_SS", &lab.ss)]);
     let (status, results) = lab.run(&adapter.address, &[UMTS, PAGED]);
-    assert!(
-        status == 0 && verdicts(&results).iter().all(|&verdict| verdict == "pass"),
-        "{results:#?}"
-    );
+    assert!(status == 0 && verdicts(&results).iter().all(|&verdict| verdict == "pass"), "{results:#?}");
 }

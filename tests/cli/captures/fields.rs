@@ -36,15 +36,10 @@ const NETWORK_CAPABILITY: [(&str, &str); 4] = [
     ("gea3", "gsm_a.gm.gmm.net_cap.gea3"),
     ("revision", "gsm_a.gm.gmm.net_cap.rev"),
 ];
-const RAI: [(&str, &str); 4] =
-    [("mcc", "e212.rai.mcc"), ("mnc", "e212.rai.mnc"), ("lac", "gsm_a.lac"), ("rac", "rac")];
-const LAI: [(&str, &str); 3] =
-    [("mcc", "e212.lai.mcc"), ("mnc", "e212.lai.mnc"), ("lac", "gsm_a.lac")];
-const MESSAGE_TYPES: [(&str, &str); 3] = [
-    ("GMM", "gsm_a.dtap.msg_gmm_type"),
-    ("MM", "gsm_a.dtap.msg_mm_type"),
-    ("RR", "gsm_a.dtap.msg_rr_type"),
-];
+const RAI: [(&str, &str); 4] = [("mcc", "e212.rai.mcc"), ("mnc", "e212.rai.mnc"), ("lac", "gsm_a.lac"), ("rac", "rac")];
+const LAI: [(&str, &str); 3] = [("mcc", "e212.lai.mcc"), ("mnc", "e212.lai.mnc"), ("lac", "gsm_a.lac")];
+const MESSAGE_TYPES: [(&str, &str); 3] =
+    [("GMM", "gsm_a.dtap.msg_gmm_type"), ("MM", "gsm_a.dtap.msg_mm_type"), ("RR", "gsm_a.dtap.msg_rr_type")];
 const TMSI: &str = "3gpp.tmsi";
 const IMSI: &str = "e212.imsi";
 const SIGNATURE: &str = "ptmsi_sig";
@@ -60,16 +55,8 @@ fn in_full(field: &str) -> String {
 }
 
 pub fn compared() -> BTreeSet<String> {
-    let tables: [&[_]; 8] = [
-        &NUMBERS,
-        &GMM_NUMBERS,
-        &EACH_BAND,
-        &FIRST_BAND,
-        &NETWORK_CAPABILITY,
-        &RAI,
-        &LAI,
-        &MESSAGE_TYPES,
-    ];
+    let tables: [&[_]; 8] =
+        [&NUMBERS, &GMM_NUMBERS, &EACH_BAND, &FIRST_BAND, &NETWORK_CAPABILITY, &RAI, &LAI, &MESSAGE_TYPES];
     let others = [TMSI, IMSI, SIGNATURE, DETACH_SIGNATURE, TIMER, CELL_NOTIFICATION];
     tables.concat().into_iter().map(|(_, field)| field).chain(others).map(in_full).collect()
 }

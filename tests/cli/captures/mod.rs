@@ -17,14 +17,8 @@ use crate::printed::json;
 /// Lawful handsets that between them send the optional messages and elements.
 const VARIANTS: [&str; 4] = ["1", "2", "3", "4"];
 
-const GENERAL_FIELDS: [&str; 6] = [
-    "_ws.col.Info",
-    "_ws.malformed",
-    "_ws.expert.message",
-    "_ws.expert.severity",
-    "frame.comment",
-    "bssgp.pdu_type",
-];
+const GENERAL_FIELDS: [&str; 6] =
+    ["_ws.col.Info", "_ws.malformed", "_ws.expert.message", "_ws.expert.severity", "frame.comment", "bssgp.pdu_type"];
 
 /// A packet of a capture, with what tshark found in it.
 struct Packet {
@@ -67,12 +61,8 @@ fn dissect(home: &Path, files: &[Vec<u8>]) -> Vec<Vec<Packet>> {
 
     let dissected: Vec<Value> = serde_json::from_slice(&output.stdout).expect("JSON");
     let mut dissected = dissected.into_iter().map(|mut packet| packet["_source"]["layers"].take());
-    let mut with_dissection =
-        |octets| Packet { octets, found: dissected.next().expect("a packet") };
-    let packets = files
-        .iter()
-        .map(|file| packets_in(file).into_iter().map(&mut with_dissection).collect())
-        .collect();
+    let mut with_dissection = |octets| Packet { octets, found: dissected.next().expect("a packet") };
+    let packets = files.iter().map(|file| packets_in(file).into_iter().map(&mut with_dissection).collect()).collect();
     assert_eq!(dissected.next(), None);
     packets
 }

@@ -61,12 +61,7 @@ fn table(procedure: &str) -> Vec<&'static str> {
 }
 
 /// Rows that end in `?` are not asked of a variant. The standard handset must show them too.
-pub fn check(
-    procedure: &str,
-    mode: &str,
-    is_variant: bool,
-    packets: &[Packet],
-) -> Result<(), String> {
+pub fn check(procedure: &str, mode: &str, is_variant: bool, packets: &[Packet]) -> Result<(), String> {
     let rows = table(procedure).into_iter().flat_map(|rows| rows.split("; "));
     let rows = rows.filter(|row| mode == "B" || !row.starts_with('B'));
     let rows = rows.filter(|row| !(is_variant && row.ends_with('?')));

@@ -63,20 +63,9 @@ impl Capabilities {
             rats: rats.into_iter().collect(),
             radios,
             network_modes: [Nmo::I, Nmo::II, Nmo::III].into(),
-            stimuli: [
-                Stimulus::AnyMessage,
-                Stimulus::CsPaging,
-                Stimulus::PsPaging,
-                Stimulus::Integrity,
-            ]
-            .into(),
-            observations: [
-                Observation::Messages,
-                Observation::LlcFrames,
-                Observation::Access,
-                Observation::PageSent,
-            ]
-            .into(),
+            stimuli: [Stimulus::AnyMessage, Stimulus::CsPaging, Stimulus::PsPaging, Stimulus::Integrity].into(),
+            observations: [Observation::Messages, Observation::LlcFrames, Observation::Access, Observation::PageSent]
+                .into(),
             answers_itself: false,
             technologies: BTreeMap::new(),
         }
@@ -87,9 +76,8 @@ impl Capabilities {
     }
 
     pub fn can(&self, rat: Rat, stimulus: Stimulus) -> bool {
-        let declares = |stimulus| {
-            self.stimuli.contains(&stimulus) || self.on(rat, |own| own.stimuli.contains(&stimulus))
-        };
+        let declares =
+            |stimulus| self.stimuli.contains(&stimulus) || self.on(rat, |own| own.stimuli.contains(&stimulus));
         match stimulus.is_message() {
             true => declares(Stimulus::AnyMessage) || self.answers_itself && declares(stimulus),
             false => declares(stimulus),
@@ -108,8 +96,7 @@ impl Capabilities {
 
     /// Whether it reports an uplink message of this name, with its octets or without.
     pub fn sees(&self, rat: Rat, name: &str) -> bool {
-        self.observations.contains(&Observation::Messages)
-            || self.on(rat, |own| own.sees.contains(name))
+        self.observations.contains(&Observation::Messages) || self.on(rat, |own| own.sees.contains(name))
     }
 
     /// Whether it reports that it has sent an answer of this name by itself.

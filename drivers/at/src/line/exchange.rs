@@ -156,11 +156,7 @@ impl Exchange {
         let text = line.text.to_ascii_uppercase();
         let is_first = self.echoed == 0;
         let has_junk = is_first && words::prefix_of(&text).is_none();
-        if text == self.sent
-            || text == rest
-            || has_junk && text.ends_with(rest)
-            || is_first && text == rest[1..]
-        {
+        if text == self.sent || text == rest || has_junk && text.ends_with(rest) || is_first && text == rest[1..] {
             self.echoed = self.sent.len();
         } else if rest.starts_with(&text) && !self.has_ended() {
             self.echoed += text.len();
@@ -185,8 +181,7 @@ impl Exchange {
     }
 
     fn final_result(&self, line: &Line) -> Option<Ending> {
-        let could_be_data =
-            (self.verbose || line.after_blank) && self.parts.iter().any(Part::takes_bare_text);
+        let could_be_data = (self.verbose || line.after_blank) && self.parts.iter().any(Part::takes_bare_text);
         words::final_result(&line.text, &self.parts)
             .or_else(|| words::numeric_result(&line.text).filter(|_| !could_be_data))
     }

@@ -37,8 +37,7 @@ impl Framer {
             // NUL pads and wakes, and XON and XOFF belong to the link: they can fall anywhere.
             0x00 | 0x11 | 0x13 => None,
             b'\r' | b'\n' => {
-                let completes_pair =
-                    std::mem::replace(&mut self.after_cr, byte == b'\r') && byte == b'\n';
+                let completes_pair = std::mem::replace(&mut self.after_cr, byte == b'\r') && byte == b'\n';
                 if completes_pair { None } else { self.end_line() }
             }
             _ => {
@@ -85,8 +84,7 @@ fn without_noise(bytes: &[u8]) -> Option<String> {
         return Some(latin1(bytes));
     }
     let end = bytes.iter().rposition(u8::is_ascii_graphic)? + 1;
-    let starts =
-        (0..end).filter(|&at| !is_foreign(&bytes[at]) && (at == 0 || is_foreign(&bytes[at - 1])));
+    let starts = (0..end).filter(|&at| !is_foreign(&bytes[at]) && (at == 0 || is_foreign(&bytes[at - 1])));
     let mut tails = starts.map(|start| latin1(bytes[start..end].trim_ascii())).peekable();
     let longest = tails.peek().cloned().filter(|_| noise * 3 <= bytes.len());
     tails.find(|tail| vocabulary::is_well_known(tail)).or(longest)
@@ -117,10 +115,7 @@ mod tests {
 
     #[test]
     fn noise_goes_and_accents_stay() {
-        assert_eq!(
-            readable(b"\xff\xfe\r\n\xf8x\x80\r\nO\0K\r\n\xe6~\x80\x98OK\xff\r\n"),
-            ["OK", "OK"]
-        );
+        assert_eq!(readable(b"\xff\xfe\r\n\xf8x\x80\r\nO\0K\r\n\xe6~\x80\x98OK\xff\r\n"), ["OK", "OK"]);
         assert_eq!(readable(b"\xff004400001234564\r"), ["004400001234564"]);
         assert_eq!(readable(b"x\x80+COPS: 0,0,\"T\xe9l\xe9\"\r"), ["+COPS: 0,0,\"Télé\""]);
     }

@@ -3,8 +3,7 @@
 use crate::command::{Form, Part, is_prefix_mark};
 use crate::reply::Ending;
 
-const FAILURES: [&str; 5] =
-    ["ERROR", "COMMAND NOT SUPPORT", "TOO MANY PARAMETERS", "ABORTED", "COMMAND ABORTED"];
+const FAILURES: [&str; 5] = ["ERROR", "COMMAND NOT SUPPORT", "TOO MANY PARAMETERS", "ABORTED", "COMMAND ABORTED"];
 const FAILURE_PREFIXES: [&str; 3] = ["+CME ERROR", "+CMS ERROR", "+EXT ERROR"];
 
 /// They end a command that makes a call. At any other time they report on an earlier call.
@@ -60,8 +59,8 @@ const REPORTED: [&str; 17] = [
 
 /// Further commands whose every reply line has a prefix.
 const ALWAYS_PREFIXED: [&str; 12] = [
-    "+CSQ", "+COPS", "+CGATT", "+CGACT", "+CGCLASS", "+CGDCONT", "+CGEREP", "+CMEE", "+CRSM",
-    "+CPOWD", "+QPOWD", "+CPOF",
+    "+CSQ", "+COPS", "+CGATT", "+CGACT", "+CGCLASS", "+CGDCONT", "+CGEREP", "+CMEE", "+CRSM", "+CPOWD", "+QPOWD",
+    "+CPOF",
 ];
 
 /// Commands that are answered under each other's names.
@@ -91,11 +90,8 @@ pub(super) fn prefix_of(line: &str) -> Option<&str> {
 /// The ending that `line` is for a command made of `parts`.
 pub(super) fn final_result(line: &str, parts: &[Part]) -> Option<Ending> {
     let calls = parts.iter().any(makes_call);
-    let is_own_success = |part: &Part| {
-        OWN_SUCCESSES
-            .iter()
-            .any(|&(name, words)| name == part.name && words.eq_ignore_ascii_case(line))
-    };
+    let is_own_success =
+        |part: &Part| OWN_SUCCESSES.iter().any(|&(name, words)| name == part.name && words.eq_ignore_ascii_case(line));
     if line == "OK" || parts.iter().any(is_own_success) || calls && starts_with(line, "CONNECT") {
         return Some(Ending::Success(line.to_owned()));
     }
@@ -107,8 +103,7 @@ pub(super) fn final_result(line: &str, parts: &[Part]) -> Option<Ending> {
 
 /// Whether `line` ends the command on some devices, while others follow it with `OK`.
 pub(super) fn may_end(line: &str, parts: &[Part]) -> bool {
-    let drops_context =
-        |part: &Part| part.form == Form::Set && is_among(&["+CGATT", "+CGACT"], &part.name);
+    let drops_context = |part: &Part| part.form == Form::Set && is_among(&["+CGATT", "+CGACT"], &part.name);
     line == "NO CARRIER" && parts.iter().any(drops_context)
 }
 
@@ -132,9 +127,7 @@ pub(crate) fn is_boot_banner(line: &str) -> bool {
 /// Whether the device says that it is going off, in order or for a fault of the supply.
 pub(crate) fn is_power_down(line: &str) -> bool {
     let line = line.to_ascii_uppercase();
-    ["POWER DOWN", "POWERED DOWN", "^SHUTDOWN", "+SHUTDOWN"]
-        .iter()
-        .any(|words| line.ends_with(words))
+    ["POWER DOWN", "POWERED DOWN", "^SHUTDOWN", "+SHUTDOWN"].iter().any(|words| line.ends_with(words))
 }
 
 /// Whether `line` is a report whatever the command, though it may have no prefix.
@@ -188,9 +181,7 @@ impl Part {
         if self.name.starts_with(is_prefix_mark) {
             !is_reported(&self.name) && !is_among(&ALWAYS_PREFIXED, &self.name)
         } else {
-            self.name.contains('I')
-                || self.name.contains("&V")
-                || matches!(self.form, Form::Read | Form::Test)
+            self.name.contains('I') || self.name.contains("&V") || matches!(self.form, Form::Read | Form::Test)
         }
     }
 }

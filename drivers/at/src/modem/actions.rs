@@ -48,12 +48,8 @@ impl Modem {
             }
             (Action::SwitchOff, Some((command, _))) => self.switch_off(&command).await,
             // Some modules register anew at every +COPS=0.
-            (Action::SelectAutomatically, Some(_)) if self.selects_automatically().await? => {
-                Ok(Outcome::Done)
-            }
-            (Action::AttachImsi, None) if attaches_by_mode(&profile) => {
-                self.return_to_mode(&profile).await
-            }
+            (Action::SelectAutomatically, Some(_)) if self.selects_automatically().await? => Ok(Outcome::Done),
+            (Action::AttachImsi, None) if attaches_by_mode(&profile) => self.return_to_mode(&profile).await,
             (Action::DetachImsi, Some((command, limit))) => {
                 self.remember_mode(&profile).await?;
                 self.request(&command, limit).await
@@ -68,9 +64,7 @@ impl Modem {
 
     async fn selects_automatically(&self) -> Result<bool, BenchError> {
         let query = Command::fixed("AT+COPS?");
-        let is_automatic = |line: &String| {
-            parse::after("+COPS", line).is_some_and(|fields| fields.starts_with('0'))
-        };
+        let is_automatic = |line: &String| parse::after("+COPS", line).is_some_and(|fields| fields.starts_with('0'));
         Ok(self.query(&query).await?.lines.iter().any(is_automatic))
     }
 
@@ -83,11 +77,7 @@ impl Modem {
         self.restore(&profile.mode, mode).await
     }
 
-    async fn restore<T: Ord + Copy + Display>(
-        &self,
-        setting: &Setting<T>,
-        value: Option<T>,
-    ) -> Result<(), BenchError> {
+    async fn restore<T: Ord + Copy + Display>(&self, setting: &Setting<T>, value: Option<T>) -> Result<(), BenchError> {
         let Some(value) = value else { return Ok(()) };
         match self.choose(setting, value, self.limits().setting).await? {
             Outcome::Done => Ok(()),
@@ -98,11 +88,7 @@ impl Modem {
         }
     }
 
-    async fn choose_if_on<T: Ord>(
-        &self,
-        setting: &Setting<T>,
-        value: T,
-    ) -> Result<Outcome, BenchError> {
+    async fn choose_if_on<T: Ord>(&self, setting: &Setting<T>, value: T) -> Result<Outcome, BenchError> {
         if self.state().session.is_none() {
             return Ok(Outcome::Done);
         }
@@ -110,17 +96,10 @@ impl Modem {
     }
 
     /// Sets `value` unless it is in force, since setting it can cause signalling and wears the device's flash.
-    async fn choose<T: Ord>(
-        &self,
-        setting: &Setting<T>,
-        value: T,
-        limit: Duration,
-    ) -> Result<Outcome, BenchError> {
+    async fn choose<T: Ord>(&self, setting: &Setting<T>, value: T, limit: Duration) -> Result<Outcome, BenchError> {
         let found = match setting {
             Setting::Fixed(fixed) if *fixed == value => return Ok(Outcome::Done),
-            Setting::Switchable { query, choices } => {
-                choices.get(&value).map(|choice| (query, choice))
-            }
+            Setting::Switchable { query, choices } => choices.get(&value).map(|choice| (query, choice)),
             _ => None,
         };
         let Some((query, choice)) = found else {
@@ -141,19 +120,13 @@ impl Modem {
     ) -> Result<Outcome, BenchError> {
         let mut refusal = None;
         for command in &choice.set {
-            refusal = refusal.or(self
-                .ask_until_free(command, limit)
-                .await?
-                .refusal()
-                .map(parse::explained));
+            refusal = refusal.or(self.ask_until_free(command, limit).await?.refusal().map(parse::explained));
         }
         let shown = self.query(query).await?.lines;
         Ok(match (refusal, shown.first()) {
             _ if choice.is_shown_by(&shown) => Outcome::Done,
             (Some(result), _) => Outcome::Refused(result),
-            (None, Some(line)) => {
-                Outcome::Refused(format!("it still reads {}", parse::printable(line)))
-            }
+            (None, Some(line)) => Outcome::Refused(format!("it still reads {}", parse::printable(line))),
             (None, None) => Outcome::Done,
         })
     }
@@ -163,10 +136,7 @@ impl Modem {
         let is_known = self.state().mode.is_some();
         if let (false, Setting::Switchable { query, choices }) = (is_known, &profile.mode) {
             let shown = self.query(query).await?.lines;
-            self.state().mode = choices
-                .iter()
-                .find(|(_, choice)| choice.is_shown_by(&shown))
-                .map(|(&mode, _)| mode);
+            self.state().mode = choices.iter().find(|(_, choice)| choice.is_shown_by(&shown)).map(|(&mode, _)| mode);
         }
         Ok(())
     }
@@ -182,9 +152,7 @@ impl Modem {
     async fn request(&self, command: &Command, limit: Duration) -> Result<Outcome, BenchError> {
         let reply = self.ask(command, limit).await?;
         self.check_not_restarted()?;
-        Ok(reply
-            .refusal()
-            .map_or(Outcome::Done, |result| Outcome::Refused(parse::explained(result))))
+        Ok(reply.refusal().map_or(Outcome::Done, |result| Outcome::Refused(parse::explained(result))))
     }
 }
 

@@ -30,7 +30,8 @@ impl Modem {
     /// Chooses the profile the first time, and afterwards makes sure that the port still leads to the same device.
     pub(super) async fn identify_device(&self) -> Result<HandsetIdentity, BenchError> {
         let imei = self.first_value(IMEI_QUERIES.map(Command::fixed), parse::imei).await?.ok_or_else(|| {
-            let remedy = "Results are kept under the IMEI. See what it says with `gmmbench at`, and have one programmed.";
+            let remedy =
+                "Results are kept under the IMEI. See what it says with `gmmbench at`, and have one programmed.";
             self.fault("it gives no valid IMEI in answer to AT+CGSN", remedy)
         })?;
         let known = self.state().device.clone();
@@ -46,32 +47,12 @@ impl Modem {
 
     async fn meet_device(&self, imei: String) -> Result<HandsetIdentity, BenchError> {
         let queries = |names: [&'static str; 2]| names.map(Command::fixed);
-        let maker = self
-            .first_value(queries(["AT+CGMI", "AT+GMI"]), parse::name)
-            .await?
-            .unwrap_or_default();
-        let model = self
-            .first_value(queries(["AT+CGMM", "AT+GMM"]), parse::name)
-            .await?
-            .unwrap_or_default();
-        let firmware = self
-            .first_value(queries(["AT+CGMR", "AT+GMR"]), parse::revision)
-            .await?
-            .unwrap_or_default();
-        let (profile, simulated) =
-            (self.profiles.choose(&maker, &model), self.profiles.is_simulated(&maker, &model));
-        self.tracer.note(format!(
-            "The handset is {maker} {model}, worked by the profile {}.",
-            profile.name
-        ));
-        let device = HandsetIdentity {
-            imei,
-            maker,
-            model,
-            firmware,
-            simulated,
-            ..HandsetIdentity::default()
-        };
+        let maker = self.first_value(queries(["AT+CGMI", "AT+GMI"]), parse::name).await?.unwrap_or_default();
+        let model = self.first_value(queries(["AT+CGMM", "AT+GMM"]), parse::name).await?.unwrap_or_default();
+        let firmware = self.first_value(queries(["AT+CGMR", "AT+GMR"]), parse::revision).await?.unwrap_or_default();
+        let (profile, simulated) = (self.profiles.choose(&maker, &model), self.profiles.is_simulated(&maker, &model));
+        self.tracer.note(format!("The handset is {maker} {model}, worked by the profile {}.", profile.name));
+        let device = HandsetIdentity { imei, maker, model, firmware, simulated, ..HandsetIdentity::default() };
         let mut state = self.state();
         (state.profile, state.device) = (profile, Some(device.clone()));
         Ok(device)

@@ -52,21 +52,9 @@ struct State {
 
 impl Modem {
     /// Opens nothing yet. It must be called within a tokio runtime, and takes bench time from `tracer`.
-    pub fn new(
-        connector: Arc<dyn Connector>,
-        tracer: Tracer,
-        profiles: Profiles,
-        pin: Option<Pin>,
-    ) -> Self {
+    pub fn new(connector: Arc<dyn Connector>, tracer: Tracer, profiles: Profiles, pin: Option<Pin>) -> Self {
         let profile = profiles.initial();
-        let state = State {
-            profile,
-            device: None,
-            session: None,
-            mode: None,
-            rat: None,
-            pin_in_doubt: false,
-        };
+        let state = State { profile, device: None, session: None, mode: None, rat: None, pin_in_doubt: false };
         let port = Port::spawn(Arc::clone(&connector), tracer.clone());
         Self {
             port,
@@ -116,11 +104,7 @@ impl Modem {
     }
 
     /// Sends a command that does no harm when repeated, until the SIM is no longer busy.
-    async fn ask_until_free(
-        &self,
-        command: &Command,
-        limit: Duration,
-    ) -> Result<Reply, BenchError> {
+    async fn ask_until_free(&self, command: &Command, limit: Duration) -> Result<Reply, BenchError> {
         let deadline = self.deadline(self.limits().sim);
         loop {
             let reply = self.ask(command, limit).await?;

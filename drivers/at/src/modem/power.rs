@@ -39,10 +39,7 @@ impl Modem {
             let after = self.port.signs();
             match set_up {
                 _ if after.boot_banners > before.boot_banners => {}
-                Err(error)
-                    if after.unanswered > before.unanswered
-                        || after.port_losses > before.port_losses =>
-                {
+                Err(error) if after.unanswered > before.unanswered || after.port_losses > before.port_losses => {
                     failure = error
                 }
                 _ => return set_up,
@@ -118,9 +115,8 @@ impl Modem {
     }
 
     async fn wait_until_off_since(&self, before: &Signs) -> Result<(), BenchError> {
-        let last_words = self
-            .port
-            .wait_for(|signs| signs.power_down.is_some() || signs.port_losses > before.port_losses);
+        let last_words =
+            self.port.wait_for(|signs| signs.power_down.is_some() || signs.port_losses > before.port_losses);
         let sign = async {
             tokio::select! {
                 biased;
@@ -163,9 +159,7 @@ impl Modem {
                 let remedy = "Check its supply and power key, that this is its AT port, the baud rate, and that DTR \
                               does not put it to sleep.";
                 let limit = humantime::format_duration(limit);
-                return Err(
-                    self.fault(format!("no answer to AT within {limit} of its start"), remedy)
-                );
+                return Err(self.fault(format!("no answer to AT within {limit} of its start"), remedy));
             }
             self.clock.sleep_until(next_poll).await;
         }
@@ -180,8 +174,7 @@ impl Modem {
         self.identify_device().await?;
         for command in &self.profile().commands.setup {
             if let Some(result) = self.query(command).await?.refusal() {
-                self.tracer
-                    .note(format!("The handset refused {command}: {}.", parse::explained(result)));
+                self.tracer.note(format!("The handset refused {command}: {}.", parse::explained(result)));
             }
         }
         self.unlock_sim(pin_entry).await?;

@@ -17,8 +17,7 @@ const ALL_ATTEMPTS: u8 = 3;
 /// How often the SIM's state is asked for, where the device does not report it.
 const POLL: Duration = Duration::from_secs(1);
 
-const UNLOCK_BY_HAND: &str =
-    "Check the PIN, and enter it once by hand or switch the PIN request off.";
+const UNLOCK_BY_HAND: &str = "Check the PIN, and enter it once by hand or switch the PIN request off.";
 
 /// A SIM's PIN. It is never shown.
 #[derive(Clone, PartialEq, Eq, Deserialize)]
@@ -34,8 +33,7 @@ impl FromStr for Pin {
     type Err = PinError;
 
     fn from_str(text: &str) -> Result<Self, PinError> {
-        let is_pin =
-            (4..=8).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_pin = (4..=8).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
         if is_pin { Ok(Self(text.to_owned())) } else { Err(PinError) }
     }
 }
@@ -135,20 +133,14 @@ impl Modem {
         Ok(match (parse::sim_state(&reply.lines), reply.refusal()) {
             (Some("READY" | "SIM PIN2" | "SIM PUK2"), _) => SimState::Ready,
             (Some("SIM PIN"), _) => SimState::WantsPin,
-            (Some(code), _) if code.contains("PIN") || code.contains("PUK") => {
-                SimState::Locked(parse::printable(code))
-            }
+            (Some(code), _) if code.contains("PIN") || code.contains("PUK") => SimState::Locked(parse::printable(code)),
             (Some(words), _) => SimState::NotReady(parse::printable(words)),
-            (None, Some(result)) => {
-                match EquipmentError::parse(result).and_then(|error| error.code) {
-                    Some(11) => SimState::WantsPin,
-                    Some(12) => SimState::Locked("SIM PUK".to_owned()),
-                    _ => SimState::NotReady(parse::explained(result)),
-                }
-            }
-            (None, None) if reply.ending.is_answer() => {
-                SimState::NotReady("no state given".to_owned())
-            }
+            (None, Some(result)) => match EquipmentError::parse(result).and_then(|error| error.code) {
+                Some(11) => SimState::WantsPin,
+                Some(12) => SimState::Locked("SIM PUK".to_owned()),
+                _ => SimState::NotReady(parse::explained(result)),
+            },
+            (None, None) if reply.ending.is_answer() => SimState::NotReady("no state given".to_owned()),
             (None, None) => return Err(self.unanswered(&command, &reply)),
         })
     }
@@ -159,25 +151,17 @@ impl Modem {
             return Err(self.fault("its SIM asks for a PIN, and none is configured", remedy));
         };
         if self.state().pin_in_doubt {
-            return Err(self.fault(
-                "its SIM did not accept the PIN earlier, so it is not sent again",
-                UNLOCK_BY_HAND,
-            ));
+            return Err(self.fault("its SIM did not accept the PIN earlier, so it is not sent again", UNLOCK_BY_HAND));
         }
         if let Some(left) = self.pin_attempts_left().await?.filter(|&left| left < ALL_ATTEMPTS) {
-            let cause = format!(
-                "its SIM has only {left} of {ALL_ATTEMPTS} PIN attempts left, so the PIN is not sent"
-            );
+            let cause = format!("its SIM has only {left} of {ALL_ATTEMPTS} PIN attempts left, so the PIN is not sent");
             return Err(self.fault(cause, UNLOCK_BY_HAND));
         }
         // Set first, so that it stands if the answer is lost or this call is dropped.
         self.state().pin_in_doubt = true;
         let reply = self.ask(&Command::set("+CPIN", &[], Some(pin)), self.limits().sim).await?;
         if let Some(result) = reply.refusal() {
-            return Err(self.fault(
-                format!("its SIM refused the PIN: {}", parse::explained(result)),
-                UNLOCK_BY_HAND,
-            ));
+            return Err(self.fault(format!("its SIM refused the PIN: {}", parse::explained(result)), UNLOCK_BY_HAND));
         }
         self.state().pin_in_doubt = false;
         Ok(())

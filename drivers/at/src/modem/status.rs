@@ -26,9 +26,7 @@ impl Modem {
     /// Where the handset has camped. It fails if the handset has restarted by itself since [`start`](Self::start).
     pub async fn status(&self) -> Result<Status, BenchError> {
         let Some(session) = self.state().session.clone() else {
-            return Err(
-                self.fault("it has not been started since it was last off", "Switch it on first.")
-            );
+            return Err(self.fault("it has not been started since it was last off", "Switch it on first."));
         };
         self.check_not_restarted()?;
         for ((name, query), mode) in DOMAINS.into_iter().zip(session.report_modes) {
@@ -57,8 +55,7 @@ impl Modem {
             *report_mode = self.registration(query).await?.and_then(|registration| registration.n);
         }
         let signs = self.port.signs();
-        self.state().session =
-            Some(Session { echo_is_off: signs.echoes == echoes, signs, report_modes });
+        self.state().session = Some(Session { echo_is_off: signs.echoes == echoes, signs, report_modes });
         Ok(())
     }
 
@@ -71,8 +68,7 @@ impl Modem {
         } else if now.boot_banners > session.signs.boot_banners {
             Err(self.restarted("it sent its boot banner"))
         } else if now.port_losses > session.signs.port_losses {
-            Err(self
-                .fault("its port closed while it was on, so it may have restarted", CHECK_SUPPLY))
+            Err(self.fault("its port closed while it was on, so it may have restarted", CHECK_SUPPLY))
         } else if session.echo_is_off && now.echoes > session.signs.echoes {
             Err(self.restarted("its echo is back"))
         } else {

@@ -81,9 +81,7 @@ impl Link {
         if self.received <= TRACED_OCTETS {
             self.received += LINE_OVERHEAD + line.text.len();
             if self.received > TRACED_OCTETS {
-                self.tracer.note(
-                    "The handset floods its port. For up to a minute, only final results are traced.",
-                );
+                self.tracer.note("The handset floods its port. For up to a minute, only final results are traced.");
             }
         }
         self.received > TRACED_OCTETS

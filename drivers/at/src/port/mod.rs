@@ -94,12 +94,7 @@ impl Port {
         let _ = self.signs.clone().wait_for(condition).await;
     }
 
-    async fn request(
-        &self,
-        command: Command,
-        limit: Duration,
-        is_probe: bool,
-    ) -> Result<Reply, BenchError> {
+    async fn request(&self, command: Command, limit: Duration, is_probe: bool) -> Result<Reply, BenchError> {
         let (reply, answer) = oneshot::channel();
         let power_cuts = *self.power_cuts.borrow();
         let _ = self.requests.send(Request { command, limit, is_probe, power_cuts, reply });

@@ -33,22 +33,10 @@ pub(super) struct Task {
 impl Task {
     pub fn new(connector: Arc<dyn Connector>, tracer: Tracer, signs: watch::Sender<Signs>) -> Self {
         let clock = tracer.clock();
-        Self {
-            connector,
-            tracer,
-            clock,
-            signs,
-            link: None,
-            in_step: false,
-            free_at: Duration::ZERO,
-        }
+        Self { connector, tracer, clock, signs, link: None, in_step: false, free_at: Duration::ZERO }
     }
 
-    pub async fn run(
-        mut self,
-        mut inbox: mpsc::UnboundedReceiver<Request>,
-        mut power_cuts: watch::Receiver<u64>,
-    ) {
+    pub async fn run(mut self, mut inbox: mpsc::UnboundedReceiver<Request>, mut power_cuts: watch::Receiver<u64>) {
         loop {
             let request = tokio::select! {
                 biased;
@@ -71,8 +59,7 @@ impl Task {
                 _ = power_cuts.changed() => { self.abandon(); Ok(Reply::empty(Ending::Timeout)) }
                 reply = self.serve(&request) => reply,
             };
-            let unanswered =
-                !request.is_probe && reply.as_ref().is_ok_and(|reply| !reply.ending.is_answer());
+            let unanswered = !request.is_probe && reply.as_ref().is_ok_and(|reply| !reply.ending.is_answer());
             self.signs.send_modify(|signs| {
                 signs.busy = false;
                 signs.unanswered += u64::from(unanswered);
@@ -108,10 +95,7 @@ impl Task {
         if request.reply.is_closed() {
             return Ok(Reply::empty(Ending::Timeout));
         }
-        let reply = self
-            .transact(&request.command, request.limit)
-            .await
-            .unwrap_or_else(|Closed| self.lose_wire());
+        let reply = self.transact(&request.command, request.limit).await.unwrap_or_else(|Closed| self.lose_wire());
         self.in_step &= reply.ending.is_answer();
         Ok(reply)
     }
@@ -155,10 +139,7 @@ impl Task {
     }
 
     /// The deadline comes first, so that a device that never stops talking cannot hold it off.
-    async fn next_line_before(
-        &mut self,
-        deadline: Duration,
-    ) -> Result<Option<(Role, String)>, Closed> {
+    async fn next_line_before(&mut self, deadline: Duration) -> Result<Option<(Role, String)>, Closed> {
         let clock = self.clock;
         tokio::select! {
             biased;

@@ -47,12 +47,9 @@ impl Profile {
 
     pub(super) fn matches(&self, maker: &str, model: &str) -> bool {
         let holds_any = |text: &str, parts: &[String]| {
-            parts.is_empty()
-                || parts.iter().any(|part| text.to_lowercase().contains(&part.to_lowercase()))
+            parts.is_empty() || parts.iter().any(|part| text.to_lowercase().contains(&part.to_lowercase()))
         };
-        self.identity.as_ref().is_some_and(|wanted| {
-            holds_any(maker, &wanted.maker) && holds_any(model, &wanted.model)
-        })
+        self.identity.as_ref().is_some_and(|wanted| holds_any(maker, &wanted.maker) && holds_any(model, &wanted.model))
     }
 }
 
@@ -198,16 +195,13 @@ impl Choice {
         lines.iter().any(|line| {
             let mut shown = parse::fields(parse::payload(line)).map(parse::unquoted);
             let mut wanted = parse::fields(&self.reads).map(parse::unquoted);
-            wanted
-                .all(|wanted| shown.next().is_some_and(|shown| shown.eq_ignore_ascii_case(wanted)))
+            wanted.all(|wanted| shown.next().is_some_and(|shown| shown.eq_ignore_ascii_case(wanted)))
         })
     }
 }
 
 fn name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
-    let is_name = |name: &String| {
-        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
-    };
+    let is_name = |name: &String| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c));
     let name = Some(String::deserialize(deserializer)?).filter(is_name);
     name.ok_or_else(|| D::Error::custom("a name is made of letters, digits, `-`, `_` and `.`"))
 }
@@ -223,13 +217,9 @@ fn patterns<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D
 
 fn time<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
     let text = String::deserialize(deserializer)?;
-    let time = humantime::parse_duration(&text)
-        .ok()
-        .filter(|time| !time.is_zero() && *time <= LONGEST_TIME);
+    let time = humantime::parse_duration(&text).ok().filter(|time| !time.is_zero() && *time <= LONGEST_TIME);
     time.ok_or_else(|| {
-        D::Error::custom(format!(
-            "{text:?} is not a time above 0 and up to 1 h: write \"1500ms\" or \"75s\""
-        ))
+        D::Error::custom(format!("{text:?} is not a time above 0 and up to 1 h: write \"1500ms\" or \"75s\""))
     })
 }
 

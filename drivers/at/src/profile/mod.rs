@@ -108,9 +108,7 @@ impl Profiles {
 
     /// Those that no later one has replaced.
     fn current(&self) -> impl Iterator<Item = &Arc<Profile>> {
-        self.all.iter().filter(|profile| {
-            self.get(&profile.name).is_some_and(|first| Arc::ptr_eq(first, profile))
-        })
+        self.all.iter().filter(|profile| self.get(&profile.name).is_some_and(|first| Arc::ptr_eq(first, profile)))
     }
 }
 
@@ -119,17 +117,13 @@ fn parse(text: &str) -> Result<Profile, (usize, String)> {
     if text.len() > MAX_FILE_SIZE {
         return Err((0, format!("a profile may hold at most {} KiB", MAX_FILE_SIZE / 1024)));
     }
-    let located = |error: toml::de::Error| {
-        (error.span().map_or(0, |span| span.start), error.message().to_owned())
-    };
+    let located = |error: toml::de::Error| (error.span().map_or(0, |span| span.start), error.message().to_owned());
     let profile: Profile = toml::from_str(text).map_err(located)?;
     if !profile.unverified.is_empty() {
         let root = toml::Value::Table(text.parse().map_err(located)?);
-        let exists =
-            |item: &str| item.split('.').try_fold(&root, |table, key| table.get(key)).is_some();
+        let exists = |item: &str| item.split('.').try_fold(&root, |table, key| table.get(key)).is_some();
         if let Some(item) = profile.unverified.iter().find(|item| !exists(item.get_ref())) {
-            let message =
-                format!("{:?} is marked unverified, but is no key of this file", item.get_ref());
+            let message = format!("{:?} is marked unverified, but is no key of this file", item.get_ref());
             return Err((item.span().start, message));
         }
     }

@@ -67,10 +67,7 @@ fn a_mistake_is_given_with_its_file_and_line() {
         ("name = 'x'\n[key]\nof = '1s'", "mine.toml:3: unknown field `of`"),
         ("name = 'x'\r\n[limits]\r\nboot = '20'", "mine.toml:3: \"20\" is not a time"),
         ("name = 'x'\n[limits]\nboot = '9999years'", "mine.toml:3: \"9999years\" is not a time"),
-        (
-            "name = 'x'\n[commands]\n\nattach = \"AT\\rATD1\"",
-            "mine.toml:4: \"AT\\rATD1\" is not an AT command",
-        ),
+        ("name = 'x'\n[commands]\n\nattach = \"AT\\rATD1\"", "mine.toml:4: \"AT\\rATD1\" is not an AT command"),
         ("name = 'x'\n[mode]\nfixed = 'D'", "mine.toml:3: unknown variant `D`"),
         ("name = 'x'\n[mode]\nquery = 'AT+CGCLASS?'", "mine.toml:2: give either"),
         ("name = 'x'\nunverified = [\n'key.on']", "mine.toml:3: \"key.on\" is marked unverified"),

@@ -27,9 +27,7 @@ pub enum PortAddress {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "{0:?} is not a serial port: write a path such as /dev/ttyUSB0, or usb-path:1-1.2#2, or usb-serial:A50285BI#0"
-)]
+#[error("{0:?} is not a serial port: write a path such as /dev/ttyUSB0, or usb-path:1-1.2#2, or usb-serial:A50285BI#0")]
 pub struct AddressError(String);
 
 impl PortAddress {
@@ -37,9 +35,7 @@ impl PortAddress {
         let (is_device, interface) = match self {
             Self::Path(_) => return false,
             Self::UsbPath { path, interface } => (*path == usb.path, interface),
-            Self::UsbSerial { serial, interface } => {
-                (Some(serial) == usb.serial.as_ref(), interface)
-            }
+            Self::UsbSerial { serial, interface } => (Some(serial) == usb.serial.as_ref(), interface),
         };
         is_device && interface.is_none_or(|interface| interface == usb.interface)
     }
@@ -52,9 +48,7 @@ impl FromStr for PortAddress {
         let invalid = || AddressError(text.to_owned());
         let split = |rest: &str| match rest.rsplit_once('#') {
             _ if rest.is_empty() || rest.starts_with('#') => Err(invalid()),
-            Some((device, interface)) => {
-                Ok((device.to_owned(), Some(interface.parse().map_err(|_| invalid())?)))
-            }
+            Some((device, interface)) => Ok((device.to_owned(), Some(interface.parse().map_err(|_| invalid())?))),
             None => Ok((rest.to_owned(), None)),
         };
         if text.is_empty() || text.contains(char::is_control) {

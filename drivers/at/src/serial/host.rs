@@ -45,15 +45,10 @@ impl fmt::Display for CandidatePort {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.path.display().fmt(f)?;
         let Some(usb) = &self.usb else { return Ok(()) };
-        let by_serial = usb
-            .serial
-            .clone()
-            .map(|serial| PortAddress::UsbSerial { serial, interface: Some(usb.interface) });
-        let facts = [
-            usb.product.clone(),
-            Some(usb.address().to_string()),
-            by_serial.map(|address| address.to_string()),
-        ];
+        let by_serial =
+            usb.serial.clone().map(|serial| PortAddress::UsbSerial { serial, interface: Some(usb.interface) });
+        let facts =
+            [usb.product.clone(), Some(usb.address().to_string()), by_serial.map(|address| address.to_string())];
         write!(f, " ({})", facts.into_iter().flatten().collect::<Vec<_>>().join(", "))
     }
 }
@@ -90,11 +85,8 @@ impl Host {
             let path = self.root.join("dev").join(tty.file_name()?);
             is_fitted.then(|| CandidatePort { path, usb: UsbPort::above(&device) })
         };
-        let mut ports: Vec<_> =
-            entries(&self.root.join("sys/class/tty")).filter_map(port).collect();
-        ports.sort_by_key(|port| {
-            (port.usb.is_none(), port.path.as_os_str().len(), port.path.clone())
-        });
+        let mut ports: Vec<_> = entries(&self.root.join("sys/class/tty")).filter_map(port).collect();
+        ports.sort_by_key(|port| (port.usb.is_none(), port.path.as_os_str().len(), port.path.clone()));
         ports
     }
 
@@ -102,20 +94,14 @@ impl Host {
     pub fn holders(&self, device: &Path) -> Vec<Process> {
         let holds = |process: &Process| {
             let descriptors = self.root.join(format!("proc/{}/fd", process.id));
-            entries(&descriptors)
-                .any(|descriptor| descriptor.read_link().is_ok_and(|target| target == device))
+            entries(&descriptors).any(|descriptor| descriptor.read_link().is_ok_and(|target| target == device))
         };
-        self.processes()
-            .filter(|process| process.id != std::process::id() && holds(process))
-            .collect()
+        self.processes().filter(|process| process.id != std::process::id() && holds(process)).collect()
     }
 
     pub fn processes(&self) -> impl Iterator<Item = Process> + use<> {
         entries(&self.root.join("proc")).filter_map(|dir| {
-            Some(Process {
-                id: dir.file_name()?.to_str()?.parse().ok()?,
-                name: attribute(&dir, "comm")?,
-            })
+            Some(Process { id: dir.file_name()?.to_str()?.parse().ok()?, name: attribute(&dir, "comm")? })
         })
     }
 }

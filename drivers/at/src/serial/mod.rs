@@ -49,9 +49,7 @@ impl SerialConnector {
         match self.socket.get().unwrap_or(&self.address) {
             PortAddress::Path(path) => vec![path.clone()],
             address => {
-                let is_meant = |port: &CandidatePort| {
-                    port.usb.as_ref().is_some_and(|usb| address.matches(usb))
-                };
+                let is_meant = |port: &CandidatePort| port.usb.as_ref().is_some_and(|usb| address.matches(usb));
                 self.host.ports().into_iter().filter(is_meant).map(|port| port.path).collect()
             }
         }
@@ -67,8 +65,7 @@ impl SerialConnector {
             return Err(self.held(&holders));
         }
         let settings = tokio_serial::new(device.to_string_lossy(), self.baud);
-        let mut port =
-            SerialStream::open(&settings).map_err(|error| self.explain(&error, &holders))?;
+        let mut port = SerialStream::open(&settings).map_err(|error| self.explain(&error, &holders))?;
         if is_pseudo_terminal {
             // Its exclusive flag would outlive a killed holder. The file lock that remains keeps a second bench out.
             port.set_exclusive(false).map_err(|error| self.explain(&error, &holders))?;
@@ -79,8 +76,7 @@ impl SerialConnector {
 
     fn follow(&self, device: &Path) {
         if matches!(self.address, PortAddress::Path(_)) && self.socket.get().is_none() {
-            let is_it =
-                |port: &CandidatePort| port.path.canonicalize().is_ok_and(|path| path == device);
+            let is_it = |port: &CandidatePort| port.path.canonicalize().is_ok_and(|path| path == device);
             if let Some(usb) = self.host.ports().into_iter().find(is_it).and_then(|port| port.usb) {
                 let _ = self.socket.set(usb.address());
             }
@@ -108,31 +104,20 @@ impl SerialConnector {
             [] => "This machine has no serial port at present.".to_owned(),
             _ => format!("This machine has: {}.", listed(&ports)),
         };
-        self.fault(
-            "there is no such port",
-            format!("Check the name, the cable and the device's power. {candidates}"),
-        )
+        self.fault("there is no such port", format!("Check the name, the cable and the device's power. {candidates}"))
     }
 
     fn held(&self, holders: &[Process]) -> BenchError {
-        let names: Vec<_> = holders
-            .iter()
-            .map(|holder| format!("{} (process {})", holder.name, holder.id))
-            .collect();
+        let names: Vec<_> = holders.iter().map(|holder| format!("{} (process {})", holder.name, holder.id)).collect();
         if holders.iter().any(Process::is_modem_manager) {
             self.fault(format!("it is held by {}", listed(&names)), KEEP_MODEM_MANAGER_OFF)
         } else if !holders.is_empty() {
-            self.fault(
-                format!("it is held by {}", listed(&names)),
-                "End that program, or choose another port.",
-            )
+            self.fault(format!("it is held by {}", listed(&names)), "End that program, or choose another port.")
         } else if self.host.processes().any(|process| process.is_modem_manager()) {
-            self.fault(
-                "it is held by another program, and ModemManager is running",
-                KEEP_MODEM_MANAGER_OFF,
-            )
+            self.fault("it is held by another program, and ModemManager is running", KEEP_MODEM_MANAGER_OFF)
         } else {
-            let remedy = "Find it with `sudo fuser -v` on the port. ModemManager and terminal programs are the usual ones.";
+            let remedy =
+                "Find it with `sudo fuser -v` on the port. ModemManager and terminal programs are the usual ones.";
             self.fault("it is held by another program", remedy)
         }
     }
@@ -153,12 +138,7 @@ impl Connector for SerialConnector {
             [] => Err(self.missing()),
             [path] => Ok(Box::new(self.open(path)?)),
             several => {
-                let ports: Vec<_> = self
-                    .host
-                    .ports()
-                    .into_iter()
-                    .filter(|port| several.contains(&port.path))
-                    .collect();
+                let ports: Vec<_> = self.host.ports().into_iter().filter(|port| several.contains(&port.path)).collect();
                 let remedy = format!("Name one by its USB path and interface: {}.", listed(&ports));
                 Err(self.fault(format!("{} ports fit", several.len()), remedy))
             }

@@ -36,8 +36,7 @@ impl Machine {
         fs::write(self.dir(&usb).join("serial"), format!("{serial}\n")).unwrap();
         fs::write(self.dir(&usb).join("product"), "Modem\x1b\n").unwrap();
         let function = format!("{usb}/{socket}:1.{interface}");
-        fs::write(self.dir(&function).join("bInterfaceNumber"), format!("{interface:02x}\n"))
-            .unwrap();
+        fs::write(self.dir(&function).join("bInterfaceNumber"), format!("{interface:02x}\n")).unwrap();
         let tty = self.dir(&format!("sys/class/tty/{name}"));
         symlink(self.dir(&format!("{function}/{name}")), tty.join("device")).unwrap();
         let (master, slave) = SerialStream::pair().unwrap();
@@ -59,10 +58,7 @@ impl Machine {
     fn connector(&self, address: &str) -> SerialConnector {
         let root = self.0.path();
         let address = address.replace("/dev/", &format!("{}/dev/", root.display()));
-        SerialConnector {
-            host: Host { root: root.to_owned() },
-            ..SerialConnector::new(address.parse().unwrap(), 9600)
-        }
+        SerialConnector { host: Host { root: root.to_owned() }, ..SerialConnector::new(address.parse().unwrap(), 9600) }
     }
 }
 
@@ -83,8 +79,7 @@ fn addresses_go_between_text_and_value() {
     for text in ["/dev/ttyS0", "usb-path:1-1.2", "usb-path:3-2#2", "usb-serial:A5:02#0"] {
         assert_eq!(text.parse::<PortAddress>().unwrap().to_string(), text);
     }
-    for text in ["", "usb-path:", "usb-path:#1", "usb-serial:A#x", "usb-serial:A#256", "/dev/\x1b"]
-    {
+    for text in ["", "usb-path:", "usb-path:#1", "usb-serial:A#x", "usb-serial:A#256", "/dev/\x1b"] {
         assert!(text.parse::<PortAddress>().is_err(), "{text}");
     }
 }
@@ -115,17 +110,13 @@ async fn a_missing_port_lists_the_candidates() {
     machine.dir("sys/class/tty/ttyS3/device");
     fs::write(machine.dir("sys/class/tty/ttyS3").join("type"), "0\n").unwrap();
     let message = failure(&connector).await;
-    assert!(
-        message.ends_with("/dev/ttyUSB0 (Modem\\x1b, usb-path:1-1.2#10, usb-serial:S1#10)."),
-        "{message}"
-    );
+    assert!(message.ends_with("/dev/ttyUSB0 (Modem\\x1b, usb-path:1-1.2#10, usb-serial:S1#10)."), "{message}");
 }
 
 #[tokio::test]
 async fn one_of_several_ports_is_never_guessed() {
     let machine = Machine::new();
-    let (_first, mut second) =
-        (machine.plug("ttyUSB0", "1-1", 0, "S1"), machine.plug("ttyUSB1", "1-1", 1, "S1"));
+    let (_first, mut second) = (machine.plug("ttyUSB0", "1-1", 0, "S1"), machine.plug("ttyUSB1", "1-1", 1, "S1"));
     let message = failure(&machine.connector("usb-serial:S1")).await;
     assert!(message.contains("2 ports fit") && message.contains("usb-path:1-1#1"), "{message}");
     assert_leads_to(&machine.connector("usb-path:1-1#1"), &mut second).await;
@@ -138,10 +129,7 @@ async fn modem_manager_is_named_even_if_it_takes_no_lock() {
     machine.run(4_200_000, "ModemManager", &terminal.path);
     let connector = machine.connector("/dev/ttyUSB0");
     let message = failure(&connector).await;
-    assert!(
-        message.contains("held by ModemManager (process 4200000)") && message.contains("udev"),
-        "{message}"
-    );
+    assert!(message.contains("held by ModemManager (process 4200000)") && message.contains("udev"), "{message}");
     assert!(connector.is_present());
 }
 

@@ -18,10 +18,7 @@ async fn each_action_sends_its_command_once() {
         assert!(modem.supports(action));
         assert_eq!(modem.perform(action).await, Ok(Outcome::Done));
         device.once(command, [say("\r\n+CME ERROR: SIM busy\r\n")]);
-        assert_eq!(
-            modem.perform(action).await,
-            Ok(Outcome::Refused("+CME ERROR: SIM busy".to_owned()))
-        );
+        assert_eq!(modem.perform(action).await, Ok(Outcome::Refused("+CME ERROR: SIM busy".to_owned())));
         assert_eq!(device.heard(), [command; 2]);
     }
 }
@@ -71,10 +68,7 @@ async fn a_refused_lock_does_not_leave_the_device_deregistered() {
     device.set("+URAT", "1,2");
     let modem = device.started().await;
     device.once("AT+URAT=0", [say("\r\nERROR\r\n")]);
-    assert_eq!(
-        modem.perform(Action::SetRat(Rat::Gsm)).await,
-        Ok(Outcome::Refused("ERROR".to_owned()))
-    );
+    assert_eq!(modem.perform(Action::SetRat(Rat::Gsm)).await, Ok(Outcome::Refused("ERROR".to_owned())));
     assert_eq!(device.state().values["+COPS"], "0");
 }
 

@@ -111,21 +111,9 @@ impl Device {
         self.modem_with(1, None).0
     }
 
-    pub fn modem_with(
-        &self,
-        speed: u32,
-        pin: Option<&str>,
-    ) -> (Modem, mpsc::UnboundedReceiver<TraceEntry>) {
+    pub fn modem_with(&self, speed: u32, pin: Option<&str>) -> (Modem, mpsc::UnboundedReceiver<TraceEntry>) {
         let (tracer, trace) = Tracer::new(Clock::start(speed));
-        (
-            Modem::new(
-                Arc::new(self.clone()),
-                tracer,
-                Profiles::built_in(),
-                pin.map(|pin| pin.parse().unwrap()),
-            ),
-            trace,
-        )
+        (Modem::new(Arc::new(self.clone()), tracer, Profiles::built_in(), pin.map(|pin| pin.parse().unwrap())), trace)
     }
 
     pub async fn started(&self) -> Modem {
@@ -173,12 +161,11 @@ impl State {
             return Vec::new();
         }
         let echo = self.echo.then(|| say(&format!("{command}\r")));
-        let steps =
-            self.scripts.get_mut(command).and_then(VecDeque::pop_front).unwrap_or_else(|| {
-                vec![say(&self
-                    .execute(&command[2..])
-                    .map_or("\r\nERROR\r\n".to_owned(), |text| format!("\r\n{text}\r\n{OK}")))]
-            });
+        let steps = self.scripts.get_mut(command).and_then(VecDeque::pop_front).unwrap_or_else(|| {
+            vec![say(&self
+                .execute(&command[2..])
+                .map_or("\r\nERROR\r\n".to_owned(), |text| format!("\r\n{text}\r\n{OK}")))]
+        });
         echo.into_iter().chain(steps).collect()
     }
 
@@ -186,13 +173,9 @@ impl State {
         match (command, command.split_once('='), command.strip_suffix('?')) {
             ("" | "V1", ..) => {}
             ("E0", ..) => self.echo = false,
-            (_, Some(("+CPIN", _)), _) => {
-                drop(self.values.insert("+CPIN".to_owned(), "READY".to_owned()))
-            }
+            (_, Some(("+CPIN", _)), _) => drop(self.values.insert("+CPIN".to_owned(), "READY".to_owned())),
             (_, Some(("+CGSN", _)), _) => return None,
-            (_, Some((name, value)), _) => {
-                drop(self.values.insert(name.to_owned(), value.to_owned()))
-            }
+            (_, Some((name, value)), _) => drop(self.values.insert(name.to_owned(), value.to_owned())),
             (.., Some(name @ ("+CREG" | "+CGREG"))) => {
                 return Some(format!("{name}: {},{}", self.values[name], self.registration));
             }

@@ -41,10 +41,7 @@ async fn a_late_result_is_never_the_next_commands() {
                 outcome = modem.perform(Action::DetachGprs).await;
             }
         }
-        assert_eq!(
-            outcome,
-            Ok(Outcome::Refused("+CME ERROR: 3 (operation not allowed)".to_owned()))
-        );
+        assert_eq!(outcome, Ok(Outcome::Refused("+CME ERROR: 3 (operation not allowed)".to_owned())));
     }
 }
 
@@ -68,10 +65,7 @@ async fn a_reply_may_be_split_at_any_byte() {
     let bytes = b"\0\r\n+CGREG: 1,\"0001\",\"0001\"\r\n\r\n+CGREG: 2,1,\"0001\",\"0002\"\r\n\r\nRING\r\n\r\r\nOK\r\n";
     for at in 0..bytes.len() {
         let (head, tail) = bytes.split_at(at);
-        device.once(
-            "AT+CGREG?",
-            [Step::Say(head.into()), Step::Wait(seconds(1)), Step::Say(tail.into())],
-        );
+        device.once("AT+CGREG?", [Step::Say(head.into()), Step::Wait(seconds(1)), Step::Say(tail.into())]);
         assert_eq!(modem.status().await.unwrap().serving_cell, Some(CellId(2)), "split at {at}");
     }
 }
@@ -88,9 +82,7 @@ async fn reports_do_not_stretch_a_limit() {
 
 #[tokio::test(start_paused = true)]
 async fn a_restart_or_a_lost_port_ends_a_long_command_early() {
-    for (step, cause) in
-        [(say("\r\nRDY\r\n"), "restarted by itself"), (Step::Vanish, "port closed during")]
-    {
+    for (step, cause) in [(say("\r\nRDY\r\n"), "restarted by itself"), (Step::Vanish, "port closed during")] {
         let device = Device::generic();
         let (modem, start) = (device.started().await, Instant::now());
         device.once("AT+CGATT=1", [step]);
@@ -136,8 +128,7 @@ async fn the_driver_works_on_a_serial_port_until_it_hangs_up() {
     let device = Device::generic();
     tokio::spawn(device.clone().serve(master));
     let connector = SerialConnector::new(PortAddress::Path(slave.name().unwrap().into()), 115_200);
-    let modem =
-        Modem::new(Arc::new(connector), Tracer::new(Clock::start(1)).0, Profiles::built_in(), None);
+    let modem = Modem::new(Arc::new(connector), Tracer::new(Clock::start(1)).0, Profiles::built_in(), None);
     assert_eq!(modem.identity().await.unwrap().imei, IMEI);
     device.once("AT+CGATT=1", [Step::Vanish]);
     assert_fails(modem.perform(Action::Attach).await, "port closed during AT+CGATT=1");

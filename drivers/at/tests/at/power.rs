@@ -18,13 +18,7 @@ async fn each_vendor_goes_off_in_its_own_way() {
         ("Quectel", "EC25", "AT+QPOWD=1", vec![say(OK), wait(), say("\r\nPOWERED DOWN\r\n")], 7),
         ("Quectel", "EC25", "AT+QPOWD=1", vec![say(OK)], 66),
         ("SIMCOM", "SIM7600", "AT+CPOF", vec![wait(), Step::Vanish], 6),
-        (
-            "Siemens",
-            "MC55",
-            "AT^SMSO",
-            vec![say("\r\n^SMSO: MS OFF\r\n"), say(OK), say("\r\n^SHUTDOWN\r\n")],
-            3,
-        ),
+        ("Siemens", "MC55", "AT^SMSO", vec![say("\r\n^SMSO: MS OFF\r\n"), say(OK), say("\r\n^SHUTDOWN\r\n")], 3),
         ("Telit", "GM862", "AT#SHDN", vec![say(OK)], 21),
     ] {
         let device = Device::new(maker, model);
@@ -122,8 +116,7 @@ impl Connector for HeldPort {
 
 #[tokio::test(start_paused = true)]
 async fn a_held_port_does_not_mean_off() {
-    let modem =
-        Modem::new(Arc::new(HeldPort), Tracer::new(Clock::start(1)).0, Profiles::built_in(), None);
+    let modem = Modem::new(Arc::new(HeldPort), Tracer::new(Clock::start(1)).0, Profiles::built_in(), None);
     assert_fails(modem.is_on().await, "it is held");
     assert_fails(modem.start().await, "it is held");
 }

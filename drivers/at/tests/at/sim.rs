@@ -52,22 +52,16 @@ async fn the_pin_is_given_once_a_start_and_never_traced() {
     assert_fails(modem.start().await, "asks for it again");
     assert_eq!(entries(&device), 1);
 
-    let events: Vec<_> =
-        std::iter::from_fn(|| trace.try_recv().ok()).map(|entry| entry.event).collect();
+    let events: Vec<_> = std::iter::from_fn(|| trace.try_recv().ok()).map(|entry| entry.event).collect();
     for flow in [Flow::ToDevice, Flow::FromDevice] {
-        assert!(events.contains(&TraceEvent::Line {
-            device: "handset".into(),
-            flow,
-            text: "AT+CPIN=****".into()
-        }));
+        assert!(events.contains(&TraceEvent::Line { device: "handset".into(), flow, text: "AT+CPIN=****".into() }));
     }
     assert!(!format!("{events:?}").contains(PIN));
 }
 
 #[tokio::test(start_paused = true)]
 async fn a_pin_that_was_not_accepted_is_never_sent_again() {
-    for answer in [vec![say("\r\n+CME ERROR: 16\r\n")], vec![say("\r\n+CME ERROR: 14\r\n")], vec![]]
-    {
+    for answer in [vec![say("\r\n+CME ERROR: 16\r\n")], vec![say("\r\n+CME ERROR: 14\r\n")], vec![]] {
         let device = locked();
         device.once(ENTRY, answer);
         let (modem, _) = device.modem_with(1, Some(PIN));

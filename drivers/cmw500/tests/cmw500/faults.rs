@@ -63,10 +63,7 @@ async fn a_bcch_that_stops_at_its_floor_is_found_out() {
     ss.execute(Command::Attenuate { radio: 0, db: 70.0 }).await.unwrap();
     lab.say("CONF:GSM:SIGN:RFS:LEV:BCCH:MIN:ENAB ON").await;
     assert_says(ss.check().await, "reads `-95`");
-    assert_says(
-        ss.execute(Command::Attenuate { radio: 0, db: 60.0 }).await,
-        "give each radio an `attenuator`",
-    );
+    assert_says(ss.execute(Command::Attenuate { radio: 0, db: 60.0 }).await, "give each radio an `attenuator`");
 }
 
 #[tokio::test(start_paused = true)]
@@ -103,9 +100,6 @@ async fn an_instance_that_is_missing_leaves_no_other_on() {
     lab.say("SOUR:WCDM:SIGN2:CELL:STAT ON").await;
     let mut settings = settings();
     settings.output_dbm.push(-50.0);
-    assert_says(
-        lab.open(settings).await.unwrap().reset().await,
-        "SIGNaling3:CELL:STATe OFF` it reports -114",
-    );
+    assert_says(lab.open(settings).await.unwrap().reset().await, "SIGNaling3:CELL:STATe OFF` it reports -114");
     assert!(lab.say("SOUR:WCDM:SIGN2:CELL:STAT?").await.starts_with("OFF"));
 }

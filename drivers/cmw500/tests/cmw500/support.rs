@@ -147,11 +147,7 @@ pub fn settings() -> Settings {
 
 /// The same, read by the event log.
 pub fn settings_with_log() -> Settings {
-    let log = [
-        ("ATTACH REQUEST", "attach req"),
-        ("ATTACH ACCEPT", "attach acc"),
-        ("ATTACH REJECT", "attach rej"),
-    ];
+    let log = [("ATTACH REQUEST", "attach req"), ("ATTACH ACCEPT", "attach acc"), ("ATTACH REJECT", "attach rej")];
     let log = Vec::from(log.map(|(name, phrase)| (name, phrase.to_owned())));
     let mut settings = settings();
     settings.gsm.iter_mut().for_each(|gsm| gsm.log.clone_from(&log));
@@ -165,16 +161,8 @@ pub fn holds_key(text: &str) -> bool {
 
 pub fn cell_on(rat: Rat) -> Command {
     let rai = Rai { lai: Lai { plmn: Plmn::TEST, lac: 26 }, rac: 5 };
-    let cell = Cell {
-        id: CellId(7),
-        radio: 0,
-        rat,
-        rai,
-        nmo: Nmo::II,
-        att: true,
-        min_level_dbm: -79,
-        hysteresis_db: 4,
-    };
+    let cell =
+        Cell { id: CellId(7), radio: 0, rat, rai, nmo: Nmo::II, att: true, min_level_dbm: -79, hysteresis_db: 4 };
     Command::CellOn { cell }
 }
 

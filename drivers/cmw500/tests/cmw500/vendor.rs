@@ -35,8 +35,7 @@ async fn headers_of_the_driver() -> BTreeSet<String> {
         lab.let_handset_try(&mut events).await;
         ss.check().await.expect("a sound instrument");
         ss.reset().await.expect("a reset");
-        let (imsi, keys) =
-            (IMSI.parse().expect("an IMSI"), SimKeys::Milenage { k: [1; 16], opc: [2; 16] });
+        let (imsi, keys) = (IMSI.parse().expect("an IMSI"), SimKeys::Milenage { k: [1; 16], opc: [2; 16] });
         ss.execute(Command::Serve { imsi, keys }).await.expect("a test SIM");
         ss.execute(cell_on(rat)).await.expect("a cell");
         all.append(&mut headers.lock().expect("a sound lock"));
@@ -56,9 +55,7 @@ async fn headers_of_the_vendor() -> BTreeSet<String> {
         }
     });
     let mut client = tokio::process::Command::new("python3");
-    client
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vendor_client.py"))
-        .arg(port.to_string());
+    client.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vendor_client.py")).arg(port.to_string());
     let output = tokio::time::timeout(PYTHON_LIMIT, client.kill_on_drop(true).output()).await;
     let output = output.expect("the client ends in time").expect("python3 starts");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));

@@ -70,10 +70,7 @@ async fn a_stranger_is_refused_reported_and_masked() {
     ss.execute(cell_on(Rat::Gsm)).await.unwrap();
     let events = lab.let_handset_try(&mut events).await;
     assert!(events.contains(&"test SIM: false".to_owned()), "{events:?}");
-    assert!(
-        !events.iter().any(|event| event.ends_with("ACCEPT") || event.ends_with("true")),
-        "{events:?}"
-    );
+    assert!(!events.iter().any(|event| event.ends_with("ACCEPT") || event.ends_with("true")), "{events:?}");
     assert!(!format!("{:?}", lab.lines()).contains(IMSI));
 }
 
@@ -82,11 +79,7 @@ async fn each_application_gets_its_own_units_and_radices() {
     let t3312 = GprsTimer::from_duration(Duration::from_mins(6)).unwrap();
     for (rat, queries, replies) in [
         (Rat::Gsm, ["GSM:SIGN:CELL:LAC", "GSM:SIGN:CELL:RAC", "GSM:SIGN:CELL:PRA"], "26;5;1;"),
-        (
-            Rat::Umts,
-            ["WCDM:SIGN:CELL:LAC", "WCDM:SIGN:CELL:RAC", "WCDM:SIGN:CELL:TOUT:T3312"],
-            "26;5;180;",
-        ),
+        (Rat::Umts, ["WCDM:SIGN:CELL:LAC", "WCDM:SIGN:CELL:RAC", "WCDM:SIGN:CELL:TOUT:T3312"], "26;5;180;"),
     ] {
         let lab = Lab::start();
         let (ss, _events) = lab.driver(settings(), IMSI).await;

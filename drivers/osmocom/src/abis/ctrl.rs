@@ -20,9 +20,7 @@ pub async fn attenuate(bts: Ipv4Addr, db: u8, capture: &Capture) -> io::Result<(
             reply if reply.strip_prefix("SET_REPLY ") == Some(&setting) => return Ok(()),
             reply if reply.starts_with("TRAP") => {}
             reply => {
-                return Err(io::Error::other(format!(
-                    "osmo-bts answered {reply:?} to {db} dB of attenuation"
-                )));
+                return Err(io::Error::other(format!("osmo-bts answered {reply:?} to {db} dB of attenuation")));
             }
         }
     }

@@ -39,9 +39,7 @@ impl Link {
     pub async fn accept(listener: &TcpListener, stream: u8, capture: &Capture) -> io::Result<Self> {
         let mut link = Self::new(listener.accept().await?.0, stream, capture)?;
         link.queue(LINK_CONTROL, &ASK_UNIT_ID)?;
-        while !matches!(link.frame().await?, (LINK_CONTROL, payload) if payload.starts_with(&[IDENTITY]))
-        {
-        }
+        while !matches!(link.frame().await?, (LINK_CONTROL, payload) if payload.starts_with(&[IDENTITY])) {}
         link.queue(LINK_CONTROL, &[IDENTITY_ACK])?;
         link.flush().await?;
         Ok(link)
@@ -57,9 +55,7 @@ impl Link {
         loop {
             match self.frame().await? {
                 (stream, payload) if stream == self.stream => return Ok(payload),
-                (LINK_CONTROL, payload) if payload == [PING] => {
-                    self.queue(LINK_CONTROL, &[PONG])?
-                }
+                (LINK_CONTROL, payload) if payload == [PING] => self.queue(LINK_CONTROL, &[PONG])?,
                 _ => {}
             }
         }

@@ -72,24 +72,17 @@ impl Object {
 }
 
 /// All that comes before the RSL connection.
-pub fn start_bts(
-    cell: &Broadcast,
-    rsl: SocketAddrV4,
-    sgsn: SocketAddrV4,
-    pcu_port: u16,
-) -> Vec<Request> {
+pub fn start_bts(cell: &Broadcast, rsl: SocketAddrV4, sgsn: SocketAddrV4, pcu_port: u16) -> Vec<Request> {
     let long = |tag: u8, value: &[u8]| [&[tag, 0, value.len() as u8], value].concat();
     let (arfcn, id) = (cell.arfcn.to_be_bytes(), GB_ID.to_be_bytes());
-    let gb_ends =
-        [&sgsn.port().to_be_bytes()[..], &sgsn.ip().octets(), &pcu_port.to_be_bytes()].concat();
+    let gb_ends = [&sgsn.port().to_be_bytes()[..], &sgsn.ip().octets(), &pcu_port.to_be_bytes()].concat();
     let objects = [
-        Object::new("BTS", [0x01, 0, 0xff, 0xff])
-            .start(SET_BTS, &[&[0x08], &arfcn, &[0x09, cell.bsic()]]),
+        Object::new("BTS", [0x01, 0, 0xff, 0xff]).start(SET_BTS, &[&[0x08], &arfcn, &[0x09, cell.bsic()]]),
         Object::new("NS entity", [0xf0, 0, 0xff, 0xff]).start(
             IPA_SET,
             &[
                 &long(0x9d, &id),
-                &long(0xa0, &[3, 3, 3, 3, 30, 3, 10]), // NS timers
+                &long(0xa0, &[3, 3, 3, 3, 30, 3, 10]),              // NS timers
                 &long(0xa1, &[3, 3, 3, 3, 3, 10, 3, 10, 3, 10, 3]), // BSSGP timers
             ],
         ),
@@ -104,14 +97,11 @@ pub fn start_bts(
                 &long(0xa9, &[0, 250, 0, 250, 1]), // TBF extension times, and CS-1 first
             ],
         ),
-        Object::new("NS-VC", [0xf2, 0, 0, 0xff])
-            .start(IPA_SET, &[&long(0x9f, &id), &long(0xa2, &gb_ends)]),
+        Object::new("NS-VC", [0xf2, 0, 0, 0xff]).start(IPA_SET, &[&long(0x9f, &id), &long(0xa2, &gb_ends)]),
         Object::new("radio carrier", [CARRIER_CLASS, 0, 0, 0xff])
             .start(SET_CARRIER, &[&[0x2d, 0], &long(0x05, &arfcn)]),
-        Object::new("baseband transceiver", [0x04, 0, 0, 0xff]).start(
-            IPA_CONNECT_RSL,
-            &[&[0x85, 0, 0x80], &rsl.ip().octets(), &[0x81], &rsl.port().to_be_bytes()],
-        ),
+        Object::new("baseband transceiver", [0x04, 0, 0, 0xff])
+            .start(IPA_CONNECT_RSL, &[&[0x85, 0, 0x80], &rsl.ip().octets(), &[0x81], &rsl.port().to_be_bytes()]),
     ];
     let site = Object::new("site manager", [0x00, 0xff, 0xff, 0xff]).request(OPSTART, Vec::new());
     [site].into_iter().chain(objects.into_iter().flatten()).collect()
@@ -119,11 +109,9 @@ pub fn start_bts(
 
 /// Timeslot 0 as BCCH, CCCH and four SDCCHs, and timeslot 7 as PDCH.
 pub fn start_timeslots() -> impl Iterator<Item = Request> {
-    [("timeslot 0", 0, 0x05), ("timeslot 7", 7, 0x0d)].into_iter().flat_map(
-        |(name, slot, combination)| {
-            Object::new(name, [0x03, 0, 0, slot]).start(SET_CHANNEL, &[&[0x0d, combination]])
-        },
-    )
+    [("timeslot 0", 0, 0x05), ("timeslot 7", 7, 0x0d)].into_iter().flat_map(|(name, slot, combination)| {
+        Object::new(name, [0x03, 0, 0, slot]).start(SET_CHANNEL, &[&[0x0d, combination]])
+    })
 }
 
 impl Request {
@@ -140,10 +128,7 @@ impl Request {
     pub fn is_settled_by(&self, report: Report) -> Result<bool, String> {
         match report {
             Report::Other { message_type } if message_type == self.message_type + 2 => {
-                Err(format!(
-                    "osmo-bts refused OML message {:#04x} for its {}",
-                    self.message_type, self.object.name
-                ))
+                Err(format!("osmo-bts refused OML message {:#04x} for its {}", self.message_type, self.object.name))
             }
             other => Ok(other == Report::Other { message_type: self.message_type + 1 }),
         }
@@ -166,12 +151,8 @@ impl Report {
     pub fn decode(message: &[u8]) -> Option<Self> {
         let body = message.get(4..)?;
         Some(match *body.strip_prefix(MANUFACTURER).unwrap_or(body) {
-            [STATE_CHANGED, CARRIER_CLASS, _, _, _, 0x24, state, ..] => {
-                Self::Carrier { enabled: state == 2 }
-            }
-            [FAILURE_EVENT, _, _, _, _, 0x11, _, 0x43, 0, 0x29, 0x03, 0xfa, 0xce, ..] => {
-                Self::PcuConnected
-            }
+            [STATE_CHANGED, CARRIER_CLASS, _, _, _, 0x24, state, ..] => Self::Carrier { enabled: state == 2 },
+            [FAILURE_EVENT, _, _, _, _, 0x11, _, 0x43, 0, 0x29, 0x03, 0xfa, 0xce, ..] => Self::PcuConnected,
             [message_type, ..] => Self::Other { message_type },
             [] => return None,
         })
@@ -199,9 +180,6 @@ mod tests {
     #[test]
     fn the_carrier_reports_its_state() {
         assert_eq!(report("8080000d61020000ff2402070001ff0402"), Report::Carrier { enabled: true });
-        assert_eq!(
-            report("8080000d61020000ff2401070001030401"),
-            Report::Carrier { enabled: false }
-        );
+        assert_eq!(report("8080000d61020000ff2401070001030401"), Report::Carrier { enabled: false });
     }
 }

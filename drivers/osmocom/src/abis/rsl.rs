@@ -110,9 +110,7 @@ impl<'a> Indication<'a> {
             return None;
         };
         let l3 = |element: &'a [u8]| match *element {
-            [L3, high, low, ref value @ ..] => {
-                value.get(..usize::from(u16::from_be_bytes([high, low])))
-            }
+            [L3, high, low, ref value @ ..] => value.get(..usize::from(u16::from_be_bytes([high, low]))),
             _ => None,
         };
         let news = match (discriminator & !TRANSPARENT, message_type, rest) {

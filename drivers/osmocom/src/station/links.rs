@@ -37,11 +37,7 @@ pub struct Links {
 impl Listeners {
     pub async fn bind(plan: &Plan) -> io::Result<Self> {
         let address = plan.address();
-        let naming = |port| {
-            move |error: io::Error| {
-                io::Error::new(error.kind(), format!("{address}:{port}: {error}"))
-            }
-        };
+        let naming = |port| move |error: io::Error| io::Error::new(error.kind(), format!("{address}:{port}: {error}"));
         Ok(Self {
             oml: TcpListener::bind((address, oml::PORT)).await.map_err(naming(oml::PORT))?,
             rsl: TcpListener::bind((address, rsl::PORT)).await.map_err(naming(rsl::PORT))?,

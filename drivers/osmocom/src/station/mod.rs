@@ -95,10 +95,7 @@ impl Station {
     }
 
     /// Makes a request, and waits until it was carried out or the cell has ended.
-    pub async fn confirm(
-        &self,
-        request: impl FnOnce(oneshot::Sender<()>) -> Request,
-    ) -> Result<(), BenchError> {
+    pub async fn confirm(&self, request: impl FnOnce(oneshot::Sender<()>) -> Request) -> Result<(), BenchError> {
         let (done, confirmation) = oneshot::channel();
         self.request(request(done))?;
         match confirmation.await {
@@ -119,11 +116,7 @@ impl Station {
     async fn reached(&self, wanted: impl FnMut(&Status) -> bool) -> Result<(), BenchError> {
         if self.status.clone().wait_for(wanted).await.is_err() {
             let part = format!("Osmocom radio {}", self.radio + 1);
-            return Err(BenchError::new(
-                part,
-                "its task was lost",
-                "Report this as a fault of gmmbench.",
-            ));
+            return Err(BenchError::new(part, "its task was lost", "Report this as a fault of gmmbench."));
         }
         self.outcome()
     }
@@ -153,9 +146,7 @@ async fn live(
     let (mut crew, mut server) = (Crew::default(), None);
     let work = async {
         let bring_up = bring_up(&plan, &mut crew, &mut transceiver, &mut server);
-        tokio::time::timeout(plan.start_limit, bring_up)
-            .await
-            .map_err(|_| plan.never_came_up())??;
+        tokio::time::timeout(plan.start_limit, bring_up).await.map_err(|_| plan.never_came_up())??;
         report.send_replace(Status::OnAir);
         match &mut server {
             Some(server) => watching(server.serve(&mut inbox), &mut crew, &mut transceiver).await,
@@ -258,43 +249,24 @@ impl Plan {
     }
 
     fn start_transceiver(&self) -> io::Result<Option<Process>> {
-        let Some((program, settings)) =
-            self.programs.transceiver.as_ref().zip(self.radio.transceiver())
-        else {
+        let Some((program, settings)) = self.programs.transceiver.as_ref().zip(self.radio.transceiver()) else {
             return Ok(None);
         };
-        let log = self
-            .folder
-            .with_file_name(format!("transceiver-{}.log", self.broadcast.cell.radio + 1));
-        self.programs
-            .launcher
-            .start(program, &settings.command[1..], &settings.home, log, Stop::Gently)
-            .map(Some)
+        let log = self.folder.with_file_name(format!("transceiver-{}.log", self.broadcast.cell.radio + 1));
+        self.programs.launcher.start(program, &settings.command[1..], &settings.home, log, Stop::Gently).map(Some)
     }
 
     fn start_bts(&self) -> io::Result<Process> {
-        let configuration =
-            programs::bts_configuration(self.broadcast.band, &self.radio.phy, self.address());
+        let configuration = programs::bts_configuration(self.broadcast.band, &self.radio.phy, self.address());
         let stop = if self.radio.transceiver().is_some() { Stop::Gently } else { Stop::AtOnce };
         self.start(&self.programs.bts, "osmo-bts", &configuration, stop)
     }
 
     fn start_pcu(&self) -> io::Result<Process> {
-        self.start(
-            &self.programs.pcu,
-            "osmo-pcu",
-            &programs::pcu_configuration(self.address()),
-            Stop::AtOnce,
-        )
+        self.start(&self.programs.pcu, "osmo-pcu", &programs::pcu_configuration(self.address()), Stop::AtOnce)
     }
 
-    fn start(
-        &self,
-        program: &std::path::Path,
-        name: &str,
-        configuration: &str,
-        stop: Stop,
-    ) -> io::Result<Process> {
+    fn start(&self, program: &std::path::Path, name: &str, configuration: &str, stop: Stop) -> io::Result<Process> {
         let file = format!("{name}.cfg");
         std::fs::write(self.folder.join(&file), configuration)?;
         let log = self.folder.join(format!("{name}.log"));
@@ -319,14 +291,11 @@ impl Plan {
                 "Stop the other gmmbench or Osmocom service that runs on this machine.".to_owned()
             }
             _ if self.radio.transceiver().is_some() => {
-                format!(
-                    "Check that the SDR is plugged in and that osmo-trx runs, and read the logs in {logs}."
-                )
+                format!("Check that the SDR is plugged in and that osmo-trx runs, and read the logs in {logs}.")
             }
             _ => format!("Read the logs in {logs}."),
         };
-        let part =
-            format!("Osmocom radio {} (ARFCN {})", self.broadcast.cell.radio + 1, self.radio.arfcn);
+        let part = format!("Osmocom radio {} (ARFCN {})", self.broadcast.cell.radio + 1, self.radio.arfcn);
         BenchError::new(part, cause, remedy)
     }
 }

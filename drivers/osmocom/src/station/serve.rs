@@ -59,9 +59,7 @@ impl Server {
     }
 
     pub async fn get_on_the_air(&mut self) -> io::Result<()> {
-        while !(self.gb_unblocked
-            && ESSENTIAL_INFORMATION.iter().all(|si| self.information_seen.contains(si)))
-        {
+        while !(self.gb_unblocked && ESSENTIAL_INFORMATION.iter().all(|si| self.information_seen.contains(si))) {
             self.step(std::future::pending()).await?;
         }
         Ok(())
@@ -127,9 +125,7 @@ impl Server {
                 }
             }
             Sighting::Assignment => {}
-            Sighting::Suspension { channel, message } => {
-                self.channels.suspend(channel, message, now)
-            }
+            Sighting::Suspension { channel, message } => self.channels.suspend(channel, message, now),
             Sighting::Packet(block) => {
                 self.schedule.saw_block(block, now);
                 worth_keeping = !matches!(block, Block::UplinkGrant | Block::UplinkData);
@@ -163,9 +159,7 @@ impl Server {
                 return Err(io::Error::other("osmo-pcu blocked the Gb link"));
             }
             Some(gb::News::Status { cause }) => {
-                return Err(io::Error::other(format!(
-                    "osmo-pcu refused a BSSGP PDU with cause {cause}"
-                )));
+                return Err(io::Error::other(format!("osmo-pcu refused a BSSGP PDU with cause {cause}")));
             }
             None => {}
         }
@@ -178,15 +172,11 @@ impl Server {
             Request::Frame(frame) => self.schedule.add_frame(frame, now),
             Request::Page(page) => self.schedule.add_page(page, now),
             Request::Message(connection, message) => self.channels.send(connection, &message),
-            Request::Release { connection, resume_gprs } => {
-                self.channels.release(connection, resume_gprs)
-            }
+            Request::Release { connection, resume_gprs } => self.channels.release(connection, resume_gprs),
             Request::Attenuate(db, done) => {
                 timeout(CTRL_LIMIT, ctrl::attenuate(self.links.address, db, &self.links.capture))
                     .await
-                    .map_err(|_| {
-                        io::Error::other("osmo-bts does not answer on its control port")
-                    })??;
+                    .map_err(|_| io::Error::other("osmo-bts does not answer on its control port"))??;
                 let _ = done.send(());
             }
             Request::Check(done) => self.checks.push((now, done)),
@@ -222,9 +212,7 @@ impl Server {
         while let Some(due) = self.schedule.next_due(now) {
             match due {
                 Due::Frame(frame) => {
-                    self.links
-                        .send_gb(&gb::downlink(frame.tlli, frame.imsi.as_ref(), &frame.octets))
-                        .await?;
+                    self.links.send_gb(&gb::downlink(frame.tlli, frame.imsi.as_ref(), &frame.octets)).await?;
                 }
                 Due::Undelivered => self.events.send(Event::Undelivered { cell: self.cell }),
                 Due::Page(Page { domain: Domain::Ps, identity, imsi }) => {

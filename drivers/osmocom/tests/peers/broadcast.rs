@@ -5,12 +5,8 @@ use gmmbench_api::{Command, SystemSimulator};
 use crate::*;
 
 fn tshark(capture: &Path, filter: &str) -> String {
-    let output = std::process::Command::new("tshark")
-        .arg("-r")
-        .arg(capture)
-        .args(["-V", "-Y", filter])
-        .output()
-        .unwrap();
+    let output =
+        std::process::Command::new("tshark").arg("-r").arg(capture).args(["-V", "-Y", filter]).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -38,8 +34,7 @@ fn the_system_information_of_each_band_reads_as_it_was_meant() {
             let own = format!("List of ARFCNs = {}\n", arfcns[0]);
             let (neighbours, indicator) =
                 (format!("List of ARFCNs = {neighbours}\n"), format!("Indicator: {indicator}"));
-            let (area, nmo) =
-                ("MCC 2 , MNC 01 , LAC 3", format!("Network Mode of Operation {nmo} "));
+            let (area, nmo) = ("MCC 2 , MNC 01 , LAC 3", format!("Network Mode of Operation {nmo} "));
             let selection = ["Hysteresis: 3", "-101 <= x < -100 dBm", "GPRS RA Colour: 5", area];
             let expectations: [(&str, &[&str]); 9] = [
                 ("Information Type 1\n", &[&own, &indicator]),
@@ -55,10 +50,7 @@ fn the_system_information_of_each_band_reads_as_it_was_meant() {
             for (message, fields) in expectations {
                 let frame = frames.iter().find(|frame| frame.contains(message)).expect(message);
                 for field in fields {
-                    assert!(
-                        frame.to_lowercase().contains(&field.to_lowercase()),
-                        "{field} is not in {frame}"
-                    );
+                    assert!(frame.to_lowercase().contains(&field.to_lowercase()), "{field} is not in {frame}");
                 }
             }
         }

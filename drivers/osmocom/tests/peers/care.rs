@@ -22,8 +22,7 @@ fn a_death_is_an_error_and_the_next_pass_starts_afresh() {
             ss.check().await.unwrap();
 
             kill_program(name);
-            let error =
-                tokio::time::timeout(LIMIT, events.recv()).await.unwrap().unwrap().unwrap_err();
+            let error = tokio::time::timeout(LIMIT, events.recv()).await.unwrap().unwrap().unwrap_err();
             assert!(error.cause.starts_with(name) && error.cause.contains("SIGKILL"), "{error}");
             assert_eq!(ss.check().await, Err(error));
             assert_eq!(programs(), []);
@@ -50,8 +49,7 @@ fn a_killed_bench_leaves_no_program_and_no_carrier() {
     isolated(async |folder| {
         let ready = folder.join("ready");
         if std::env::var_os(VICTIM).is_some() {
-            let ss = open(Band::Gsm900, vec![sdr(20, &["sleep", "60"]), virtual_radio(30)], folder)
-                .await;
+            let ss = open(Band::Gsm900, vec![sdr(20, &["sleep", "60"]), virtual_radio(30)], folder).await;
             ss.execute(Command::CellOn { cell: cell(1, 0) }).await.unwrap();
             ss.execute(Command::CellOn { cell: cell(2, 1) }).await.unwrap();
             std::fs::write(ready, "").unwrap();

@@ -34,10 +34,7 @@ fn isolated(test: impl AsyncFnOnce(&Path)) {
     }
     let folder = tempfile::tempdir().unwrap();
     let mut command = gmmbench_osmocom::in_namespace().unwrap();
-    let output = this_test(command.arg(std::env::current_exe().unwrap()))
-        .env(INSIDE, folder.path())
-        .output()
-        .unwrap();
+    let output = this_test(command.arg(std::env::current_exe().unwrap())).env(INSIDE, folder.path()).output().unwrap();
     let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     assert!(output.status.success() && report.contains(" 1 passed"), "{report}");
 }
@@ -56,28 +53,16 @@ fn cell(id: u16, radio: usize) -> Cell {
 }
 
 fn virtual_radio(arfcn: u16) -> Radio {
-    Radio {
-        arfcn,
-        phy: Phy::VirtualUm { downlink_port: DOWNLINK_PORT, uplink_port: 10_000 + arfcn },
-    }
+    Radio { arfcn, phy: Phy::VirtualUm { downlink_port: DOWNLINK_PORT, uplink_port: 10_000 + arfcn } }
 }
 
 fn sdr(arfcn: u16, command: &[&str]) -> Radio {
     let command = command.iter().map(|&word| word.to_owned()).collect();
-    Radio {
-        arfcn,
-        phy: Phy::Transceiver(Transceiver {
-            base_port: stand_in::BASE_PORT,
-            command,
-            home: "/".into(),
-        }),
-    }
+    Radio { arfcn, phy: Phy::Transceiver(Transceiver { base_port: stand_in::BASE_PORT, command, home: "/".into() }) }
 }
 
 async fn open(band: Band, radios: Vec<Radio>, folder: &Path) -> Osmocom {
-    Osmocom::open(Settings::new(band, radios, folder.to_owned()).unwrap(), Clock::start(1))
-        .await
-        .unwrap()
+    Osmocom::open(Settings::new(band, radios, folder.to_owned()).unwrap(), Clock::start(1)).await.unwrap()
 }
 
 /// The other processes in this test's namespace, which can only be the driver's, with their names.
@@ -89,11 +74,7 @@ fn programs() -> Vec<(i32, String)> {
         let name = std::fs::read_to_string(process.join("comm")).ok()?.trim().to_owned();
         (namespace(&process) == own && id != std::process::id() as i32).then_some((id, name))
     };
-    std::fs::read_dir("/proc")
-        .unwrap()
-        .flatten()
-        .filter_map(|entry| describe(entry.path()))
-        .collect()
+    std::fs::read_dir("/proc").unwrap().flatten().filter_map(|entry| describe(entry.path())).collect()
 }
 
 async fn eventually(what: &str, mut holds: impl FnMut() -> bool) {

@@ -70,8 +70,7 @@ impl State {
 
     fn transmit(&mut self) {
         if self.keyed && !self.muted {
-            self.loudest_burst_db =
-                Some(self.loudest_burst_db.unwrap_or(u32::MAX).min(self.attenuation_db));
+            self.loudest_burst_db = Some(self.loudest_burst_db.unwrap_or(u32::MAX).min(self.attenuation_db));
         }
     }
 }

@@ -40,17 +40,13 @@ fn a_transceiver_is_tuned_keyed_attenuated_and_switched_off() {
 #[ignore = "needs osmo-bts, osmo-pcu and iproute2"]
 fn a_transceiver_that_never_comes_up_is_an_error() {
     isolated(async |folder| {
-        let mut settings =
-            Settings::new(Band::Gsm900, vec![sdr(20, &[])], folder.to_owned()).unwrap();
+        let mut settings = Settings::new(Band::Gsm900, vec![sdr(20, &[])], folder.to_owned()).unwrap();
         settings.start_limit = Duration::from_secs(3);
         let ss = Osmocom::open(settings, Clock::start(1)).await.unwrap();
         let mut events = ss.reset().await.unwrap();
 
         let error = ss.execute(Command::CellOn { cell: cell(1, 0) }).await.unwrap_err();
-        assert_eq!(
-            error.cause,
-            "the transceiver at base port 5700 did not get the cell on the air in 3 s"
-        );
+        assert_eq!(error.cause, "the transceiver at base port 5700 did not get the cell on the air in 3 s");
         assert_eq!(events.recv().await, Some(Err(error.clone())));
         assert_eq!(ss.check().await, Err(error));
         assert_eq!(programs(), []);
@@ -66,8 +62,7 @@ fn a_transceiver_that_is_slow_to_start_is_waited_for() {
             tokio::time::sleep(Duration::from_secs(5)).await;
             stand_in::start().await
         };
-        let (outcome, (transceiver, _task)) =
-            tokio::join!(ss.execute(Command::CellOn { cell: cell(1, 0) }), late);
+        let (outcome, (transceiver, _task)) = tokio::join!(ss.execute(Command::CellOn { cell: cell(1, 0) }), late);
         assert_eq!(outcome, Ok(()));
         assert!(transceiver.borrow().keyed);
         ss.reset().await.unwrap();
@@ -94,8 +89,7 @@ fn a_transceiver_that_falls_silent_is_an_error() {
 #[ignore = "needs osmo-bts, osmo-pcu and iproute2"]
 fn a_transceiver_command_that_fails_is_quoted() {
     isolated(async |folder| {
-        let ss = open(Band::Gsm900, vec![sdr(20, &["sh", "-c", "echo no device; exit 3"])], folder)
-            .await;
+        let ss = open(Band::Gsm900, vec![sdr(20, &["sh", "-c", "echo no device; exit 3"])], folder).await;
         let error = ss.execute(Command::CellOn { cell: cell(1, 0) }).await.unwrap_err();
         assert_eq!(error.cause, r#"sh ended (exit status: 3) after logging "no device""#);
     });

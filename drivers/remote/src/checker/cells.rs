@@ -37,9 +37,7 @@ pub(super) async fn radios(probe: &mut Probe<'_>) -> Checked {
     for radio in 0..radios {
         switch_on(probe, CELL + radio, radio, kind).await?;
     }
-    probe
-        .must_refuse("a second cell on radio 0", samples::cell_on(CELL + radios, 0, kind), remedy)
-        .await?;
+    probe.must_refuse("a second cell on radio 0", samples::cell_on(CELL + radios, 0, kind), remedy).await?;
     probe.check().await?;
     right("it carries as many cells at once as it declares, and no more")
 }
@@ -48,10 +46,7 @@ pub(super) async fn radios(probe: &mut Probe<'_>) -> Checked {
 pub(super) async fn no_handset(probe: &mut Probe<'_>) -> Checked {
     switch_on_and_use(probe).await?;
     let needs_handset = |event: &Event| match event {
-        Event::Access { .. }
-        | Event::Assigned { .. }
-        | Event::Sent { .. }
-        | Event::PageSent { .. } => false,
+        Event::Access { .. } | Event::Assigned { .. } | Event::Sent { .. } | Event::PageSent { .. } => false,
         Event::Released { confirmed, .. } => *confirmed,
         _ => true,
     };
@@ -116,16 +111,12 @@ pub(super) async fn leave_all_off(probe: &mut Probe<'_>) -> Checked {
     };
     match ending.await {
         Ok(()) => right("the last reset was confirmed"),
-        Err(complaint) => {
-            Err(Complaint::new(complaint.what, "Check by hand that nothing transmits."))
-        }
+        Err(complaint) => Err(Complaint::new(complaint.what, "Check by hand that nothing transmits.")),
     }
 }
 
 fn first_kind(probe: &Probe<'_>) -> Kind {
-    *samples::kinds(probe.capabilities())
-        .first()
-        .expect("a hello that allows no cell ends the test")
+    *samples::kinds(probe.capabilities()).first().expect("a hello that allows no cell ends the test")
 }
 
 fn use_of_cell(probe: &Probe<'_>) -> Option<Value> {
@@ -141,12 +132,7 @@ async fn name_sim(probe: &mut Probe<'_>) -> Result<(), Complaint> {
     Ok(())
 }
 
-pub(super) async fn switch_on(
-    probe: &mut Probe<'_>,
-    id: usize,
-    radio: usize,
-    kind: Kind,
-) -> Result<(), Complaint> {
+pub(super) async fn switch_on(probe: &mut Probe<'_>, id: usize, radio: usize, kind: Kind) -> Result<(), Complaint> {
     name_sim(probe).await?;
     let what = format!("a {} cell in mode {} on radio {radio}", kind.0, kind.1);
     probe.must_accept(&what, samples::cell_on(id, radio, kind), DECLARE_LESS).await
@@ -162,9 +148,7 @@ async fn switch_on_and_use(probe: &mut Probe<'_>) -> Result<(), Complaint> {
 }
 
 async fn switch_off(probe: &mut Probe<'_>) -> Result<(), Complaint> {
-    probe
-        .must_accept("`cell_off`", samples::cell_off(CELL), "Name a cell by its `id`, and stop it.")
-        .await
+    probe.must_accept("`cell_off`", samples::cell_off(CELL), "Name a cell by its `id`, and stop it.").await
 }
 
 async fn must_be_off(probe: &mut Probe<'_>, which: &str, remedy: &str) -> Result<(), Complaint> {

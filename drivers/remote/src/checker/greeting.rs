@@ -68,23 +68,19 @@ fn capabilities(hello: &Value, understood: &Capabilities) -> Checked {
         return Err(Complaint::new(what, SEE_HELLO));
     }
     let mut ignored = unknown_words(&hello["capabilities"], &json!(understood));
-    let is_idle =
-        |&stimulus: &Stimulus| !understood.rats.iter().any(|&rat| understood.can(rat, stimulus));
+    let is_idle = |&stimulus: &Stimulus| !understood.rats.iter().any(|&rat| understood.can(rat, stimulus));
     ignored.extend(samples::stimuli(understood).into_iter().filter(is_idle).map(samples::word));
     if !ignored.is_empty() {
         let what = format!("the bench ignores `{}`", printable(&ignored.join("`, `")));
-        let remedy = "Check the spelling, and that single answers come with `answers_itself`, in docs/remote-protocol.md.";
+        let remedy =
+            "Check the spelling, and that single answers come with `answers_itself`, in docs/remote-protocol.md.";
         return Ok(State::Doubtful(Complaint::new(what, remedy)));
     }
     let modes_of = |&rat: &Rat| {
         let modes = kinds.iter().filter(|kind| kind.0 == rat).map(|kind| kind.1.to_string());
         format!("{rat} in mode {}; ", Vec::from_iter(modes).join(", "))
     };
-    right(format!(
-        "{}cells at once: {}",
-        String::from_iter(understood.rats.iter().map(modes_of)),
-        understood.radios
-    ))
+    right(format!("{}cells at once: {}", String::from_iter(understood.rats.iter().map(modes_of)), understood.radios))
 }
 
 /// The keys and words that were lost in reading.

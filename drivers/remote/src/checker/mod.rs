@@ -113,8 +113,7 @@ impl Series<'_> {
         let shows_cells_off = self.check("absent cell", cells::absent_cell).await;
 
         if !self.probe.may_transmit() {
-            self.obstacle
-                .get_or_insert("it needs a cell on, and the bench is not stated to be isolated");
+            self.obstacle.get_or_insert("it needs a cell on, and the bench is not stated to be isolated");
         }
         self.require("cells", cells::each_kind, "its cells do not start and stop").await;
         self.check("radios", cells::radios).await;
@@ -134,12 +133,7 @@ impl Series<'_> {
     }
 
     /// A check that all later ones rest on.
-    async fn require(
-        &mut self,
-        name: &str,
-        check: impl AsyncFnOnce(&mut Probe) -> Checked,
-        obstacle: &'static str,
-    ) {
+    async fn require(&mut self, name: &str, check: impl AsyncFnOnce(&mut Probe) -> Checked, obstacle: &'static str) {
         if !self.check(name, check).await {
             self.obstacle.get_or_insert(obstacle);
         }

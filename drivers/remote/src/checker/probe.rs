@@ -50,9 +50,7 @@ impl Connection {
         let remedy = "Write the hello, end it with LF and flush it. Check that this is the adapter's port, and that no bench is connected.";
         match timeout(HELLO_LIMIT, self.lines.next()).await {
             Ok(line) => line.map_err(|error| Complaint::new(error, remedy)),
-            Err(_) => {
-                Err(Complaint::new(format!("no hello within {} s", HELLO_LIMIT.as_secs()), remedy))
-            }
+            Err(_) => Err(Complaint::new(format!("no hello within {} s", HELLO_LIMIT.as_secs()), remedy)),
         }
     }
 
@@ -62,10 +60,7 @@ impl Connection {
             (Some(Report::Reply { id, outcome }), _) => {
                 let Some(command) = self.open.remove(&id) else {
                     let what = format!("a reply has the id {id}, and no such request is open");
-                    return Err(Complaint::new(
-                        what,
-                        "Answer each request once, with its own `id`.",
-                    ));
+                    return Err(Complaint::new(what, "Answer each request once, with its own `id`."));
                 };
                 if command == "reset" {
                     (self.cells, self.events) = (Some(BTreeSet::new()), Vec::new());
@@ -90,10 +85,7 @@ impl Connection {
                 self.events.push(event);
             }
             (Some(Report::Failed(trouble)), Some(_)) => {
-                return Err(Complaint::new(
-                    format!("it reported a failure: {}", trouble.cause()),
-                    SEE_LOG,
-                ));
+                return Err(Complaint::new(format!("it reported a failure: {}", trouble.cause()), SEE_LOG));
             }
             _ => {}
         }
@@ -149,10 +141,7 @@ impl<'a> Probe<'a> {
             self.hang_up();
             if Instant::now() >= deadline {
                 let remedy = "When a connection ends, switch every cell off and accept the next.";
-                return Err(Complaint::new(
-                    format!("it did not take a new connection: {cause}"),
-                    remedy,
-                ));
+                return Err(Complaint::new(format!("it did not take a new connection: {cause}"), remedy));
             }
             sleep(RETRY).await;
         }
@@ -217,10 +206,7 @@ impl<'a> Probe<'a> {
             let what = format!("no reply came within {} s", limit.as_secs_f64());
             Err(Complaint::new(what, "Answer every request, and flush each line."))
         });
-        outcome.map_err(|Complaint { what, remedy }| Complaint {
-            what: format!("after `{command}`, {what}"),
-            remedy,
-        })
+        outcome.map_err(|Complaint { what, remedy }| Complaint { what: format!("after `{command}`, {what}"), remedy })
     }
 
     pub async fn ask(&mut self, request: Value) -> Result<Result<(), Trouble>, Complaint> {
@@ -230,21 +216,11 @@ impl<'a> Probe<'a> {
     }
 
     /// `what` names the request, and `remedy` is for a refusal.
-    pub async fn must_accept(
-        &mut self,
-        what: &str,
-        request: Value,
-        remedy: &str,
-    ) -> Result<(), Complaint> {
+    pub async fn must_accept(&mut self, what: &str, request: Value, remedy: &str) -> Result<(), Complaint> {
         self.ask(request).await?.map_err(|trouble| refusal(what, &trouble, remedy))
     }
 
-    pub async fn must_refuse(
-        &mut self,
-        what: &str,
-        request: Value,
-        remedy: &str,
-    ) -> Result<(), Complaint> {
+    pub async fn must_refuse(&mut self, what: &str, request: Value, remedy: &str) -> Result<(), Complaint> {
         match self.ask(request).await? {
             Ok(()) => Err(Complaint::new(format!("it accepted {what}"), remedy)),
             Err(_) => Ok(()),
@@ -262,11 +238,7 @@ impl<'a> Probe<'a> {
     }
 
     /// Reads until an event is `wanted`, or for `limit`.
-    pub async fn wait_for(
-        &mut self,
-        limit: Duration,
-        wanted: impl Fn(&Event) -> bool,
-    ) -> Result<(), Complaint> {
+    pub async fn wait_for(&mut self, limit: Duration, wanted: impl Fn(&Event) -> bool) -> Result<(), Complaint> {
         let (deadline, connection) = (Instant::now() + limit, self.connection()?);
         while !connection.events.iter().any(&wanted) {
             let Ok(taken) = timeout_at(deadline, connection.take_line()).await else { break };

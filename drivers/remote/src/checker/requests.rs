@@ -55,8 +55,7 @@ pub(super) async fn framing(probe: &mut Probe<'_>) -> Checked {
         ("a request with an unknown key", json!({ "command": "reset", "later": [1] }), "", "\n"),
         ("a request of nearly the greatest length", long, "", "\n"),
     ] {
-        let remedy =
-            "Read up to each LF, allow 65,536 bytes, skip blank lines, and ignore unknown keys.";
+        let remedy = "Read up to each LF, allow 65,536 bytes, skip blank lines, and ignore unknown keys.";
         let sending = async {
             let (id, line) = probe.open(request, 0)?;
             let (first, second) = line.split_at(line.len() / 2);
@@ -65,9 +64,9 @@ pub(super) async fn framing(probe: &mut Probe<'_>) -> Checked {
             probe.write(&format!("{second}{end}")).await?;
             probe.reply(id).await
         };
-        let outcome = sending.await.map_err(|complaint| {
-            Complaint::new(format!("given {what}, in two pieces: {}", complaint.what), remedy)
-        })?;
+        let outcome = sending
+            .await
+            .map_err(|complaint| Complaint::new(format!("given {what}, in two pieces: {}", complaint.what), remedy))?;
         outcome.map_err(|trouble| refusal(what, &trouble, remedy))?;
     }
     right("it takes CR LF, blank lines, unknown keys, long lines and lines in pieces")
@@ -75,9 +74,7 @@ pub(super) async fn framing(probe: &mut Probe<'_>) -> Checked {
 
 pub(super) async fn unknown_command(probe: &mut Probe<'_>) -> Checked {
     let remedy = "Refuse it, so that a later bench does not take it for done.";
-    probe
-        .must_refuse("an unknown command", json!({ "command": "no_such_command" }), remedy)
-        .await?;
+    probe.must_refuse("an unknown command", json!({ "command": "no_such_command" }), remedy).await?;
     probe.reset().await?;
     right("it is refused, and the connection stays")
 }
@@ -100,13 +97,7 @@ pub(super) async fn bad_arguments(probe: &mut Probe<'_>) -> Checked {
 }
 
 pub(super) async fn ended_connection(probe: &mut Probe<'_>) -> Checked {
-    probe
-        .must_accept(
-            "`release` for a connection that it does not have",
-            samples::release(),
-            DROP_IT,
-        )
-        .await?;
+    probe.must_accept("`release` for a connection that it does not have", samples::release(), DROP_IT).await?;
     right("a release of it is dropped, and answered with `ok`")
 }
 
@@ -115,15 +106,11 @@ pub(super) const DROP_IT: &str =
 
 pub(super) async fn bad_lines(probe: &mut Probe<'_>) -> Checked {
     let endless = "x".repeat(2 * LONGEST_LINE);
-    for (what, line) in
-        [("a line that is no JSON", "{not json\n"), ("a line beyond the limit", &endless)]
-    {
+    for (what, line) in [("a line that is no JSON", "{not json\n"), ("a line beyond the limit", &endless)] {
         // It may hang up before all is written.
         let _ = probe.write(line).await;
         let (limit, lines) = (probe.checker.reply_limit, &mut probe.connection()?.lines);
-        let closing = async {
-            while !matches!(lines.next().await, Err(LineError::Closed | LineError::Io(_))) {}
-        };
+        let closing = async { while !matches!(lines.next().await, Err(LineError::Closed | LineError::Io(_))) {} };
         if timeout(limit, closing).await.is_err() {
             let remedy = "Hang up and switch every cell off, since a request has been lost.";
             return Err(Complaint::new(format!("it kept the connection after {what}"), remedy));

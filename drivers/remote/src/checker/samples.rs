@@ -27,8 +27,7 @@ pub(super) fn word(value: impl Serialize) -> String {
 pub(super) fn kinds(capabilities: &Capabilities) -> Vec<Kind> {
     let with_modes = |&rat| [Nmo::I, Nmo::II, Nmo::III].map(|nmo| (rat, nmo));
     let all = capabilities.rats.iter().flat_map(with_modes);
-    all.filter(|&(rat, nmo)| capabilities.has_mode(rat, nmo) && (rat, nmo) != (Rat::Umts, Nmo::III))
-        .collect()
+    all.filter(|&(rat, nmo)| capabilities.has_mode(rat, nmo) && (rat, nmo) != (Rat::Umts, Nmo::III)).collect()
 }
 
 /// Those that it declares on any technology.

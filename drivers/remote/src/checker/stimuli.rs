@@ -56,9 +56,7 @@ async fn any_message(probe: &mut Probe<'_>, kind: Kind) -> Tried {
 
 async fn paging(probe: &mut Probe<'_>, kind: Kind, domain: Domain) -> Tried {
     switch_on(probe, CELL, 0, kind).await?;
-    probe
-        .must_accept(&format!("`page` on {}", kind.0), samples::page(domain), DECLARE_LESS)
-        .await?;
+    probe.must_accept(&format!("`page` on {}", kind.0), samples::page(domain), DECLARE_LESS).await?;
     if !probe.capabilities().observations.contains(&Observation::PageSent) {
         return Ok("a page is accepted");
     }
@@ -67,8 +65,7 @@ async fn paging(probe: &mut Probe<'_>, kind: Kind, domain: Domain) -> Tried {
 }
 
 async fn confirmed_once(probe: &mut Probe<'_>, paged: Domain) -> Result<(), Complaint> {
-    let (limit, is_page) =
-        (probe.checker.reply_limit, |event: &Event| matches!(event, Event::PageSent { .. }));
+    let (limit, is_page) = (probe.checker.reply_limit, |event: &Event| matches!(event, Event::PageSent { .. }));
     probe.wait_for(limit, is_page).await?;
     let pages = Vec::from_iter(probe.watch().await?.into_iter().filter(is_page));
     let (what, remedy) = match pages[..] {
@@ -76,20 +73,14 @@ async fn confirmed_once(probe: &mut Probe<'_>, paged: Domain) -> Result<(), Comp
             return Ok(());
         }
         [ref other] => (
-            format!(
-                "a page of {IDENTITY:08x} for `{}` was confirmed as {}",
-                word(paged),
-                json!(other)
-            ),
+            format!("a page of {IDENTITY:08x} for `{}` was confirmed as {}", word(paged), json!(other)),
             "Repeat the request's `domain` and `identity` in `page_sent`.",
         ),
         [] => (
             format!("no `page_sent` followed within {} s", limit.as_secs_f64()),
             "Write it when the page goes on the air, or do not declare `page_sent`.",
         ),
-        _ => {
-            (format!("one page was confirmed {} times", pages.len()), "Page once, and say so once.")
-        }
+        _ => (format!("one page was confirmed {} times", pages.len()), "Page once, and say so once."),
     };
     Err(Complaint::new(what, remedy))
 }
@@ -102,9 +93,7 @@ async fn attenuation(probe: &mut Probe<'_>, kind: Kind) -> Tried {
         probe.must_accept(&what, attenuate(radio, 10.0), DECLARE_LESS).await?;
     }
     switch_on(probe, CELL, 0, kind).await?;
-    probe
-        .must_accept("12.5 dB of attenuation, with a cell on", attenuate(0, 12.5), DECLARE_LESS)
-        .await?;
+    probe.must_accept("12.5 dB of attenuation, with a cell on", attenuate(0, 12.5), DECLARE_LESS).await?;
     let what = format!("attenuation on radio {radios}, which it does not declare");
     probe.must_refuse(&what, attenuate(radios, 10.0), "Refuse it: radios count from 0.").await?;
     Ok("it is accepted before and after a cell starts; the level is not measured")

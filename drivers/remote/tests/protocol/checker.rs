@@ -15,11 +15,7 @@ struct Tested {
 }
 
 impl Tested {
-    async fn until(
-        adapter: Adapter,
-        is_isolated: bool,
-        stopped: impl AsyncFnOnce(&Adapter),
-    ) -> Self {
+    async fn until(adapter: Adapter, is_isolated: bool, stopped: impl AsyncFnOnce(&Adapter)) -> Self {
         let (adapter, mut findings) = (Arc::new(adapter), Vec::new());
         let connector = Arc::new(Socket(adapter.clone()));
         let checker = Checker { connector, reply_limit: Duration::from_secs(10), is_isolated };
@@ -35,9 +31,7 @@ impl Tested {
     fn complaints(&self) -> Vec<(&str, &str)> {
         let complaint = |finding| match finding {
             &Finding { ref check, state: State::Wrong(ref complaint) } => {
-                assert!(
-                    complaint.remedy.ends_with('.') && !complaint.what.contains(char::is_control)
-                );
+                assert!(complaint.remedy.ends_with('.') && !complaint.what.contains(char::is_control));
                 Some((check.as_str(), complaint.what.as_str()))
             }
             _ => None,
@@ -141,8 +135,7 @@ async fn nothing_is_sent_after_a_bad_hello() {
 
 #[tokio::test(start_paused = true)]
 async fn an_unknown_word_is_noted_and_only_what_is_declared_is_tried() {
-    let tested =
-        Tested::new(with_hello("/capabilities/stimuli", json!(["any_message", "cs-paging"]))).await;
+    let tested = Tested::new(with_hello("/capabilities/stimuli", json!(["any_message", "cs-paging"]))).await;
     let State::Doubtful(note) = &tested.findings[2].state else { panic!("{:#?}", tested.findings) };
     assert_eq!(note.what, "the bench ignores `cs-paging`");
     assert_eq!(tested.complaints(), []);

@@ -1,10 +1,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use gmmbench_api::{
-    BenchError, CellId, Clock, Command, Connector, Domain, Event, Events, Rat, SystemSimulator,
-    Wire,
-};
+use gmmbench_api::{BenchError, CellId, Clock, Command, Connector, Domain, Event, Events, Rat, SystemSimulator, Wire};
 use gmmbench_remote::{RemoteSs, Simulation};
 use tokio::io::DuplexStream;
 use tokio::join;
@@ -32,8 +29,7 @@ impl Connector for Socket {
     }
 
     async fn connect(&self) -> Result<Box<dyn Wire>, BenchError> {
-        let wire =
-            self.0.lock().unwrap().take().ok_or(BenchError::new("pipe", "refused", "Listen."))?;
+        let wire = self.0.lock().unwrap().take().ok_or(BenchError::new("pipe", "refused", "Listen."))?;
         Ok(Box::new(wire))
     }
 }
@@ -41,11 +37,7 @@ impl Connector for Socket {
 async fn connect(hello: &str) -> (Result<RemoteSs, BenchError>, Peer, Arc<Socket>) {
     let socket = Arc::new(Socket::default());
     let adapter = socket.listen(hello).await;
-    (
-        RemoteSs::connect(socket.clone(), Clock::start(1), Duration::from_secs(10)).await,
-        adapter,
-        socket,
-    )
+    (RemoteSs::connect(socket.clone(), Clock::start(1), Duration::from_secs(10)).await, adapter, socket)
 }
 
 async fn answer(adapter: &mut Peer, request: &str, lines: &[&str]) {
@@ -54,9 +46,7 @@ async fn answer(adapter: &mut Peer, request: &str, lines: &[&str]) {
 }
 
 async fn first_reset(ss: &RemoteSs, adapter: &mut Peer) -> Events {
-    join!(ss.reset(), answer(adapter, r#"{"id":1,"command":"reset"}"#, &[r#"{"id":1,"ok":true}"#]))
-        .0
-        .unwrap()
+    join!(ss.reset(), answer(adapter, r#"{"id":1,"command":"reset"}"#, &[r#"{"id":1,"ok":true}"#])).0.unwrap()
 }
 
 async fn ready() -> (RemoteSs, Events, Peer, Arc<Socket>) {
@@ -68,15 +58,11 @@ async fn ready() -> (RemoteSs, Events, Peer, Arc<Socket>) {
 
 #[tokio::test(start_paused = true)]
 async fn a_hello_may_hold_words_of_a_later_release() {
-    let hello = HELLO
-        .replace(r#"["gsm"]"#, r#"["lte","gsm"],"colour":3"#)
-        .replace(r#"false,"speed":1"#, r#"true,"speed":20"#);
+    let hello =
+        HELLO.replace(r#"["gsm"]"#, r#"["lte","gsm"],"colour":3"#).replace(r#"false,"speed":1"#, r#"true,"speed":20"#);
     let ss = connect(&hello).await.0.unwrap();
     assert_eq!(ss.capabilities().rats, [Rat::Gsm].into());
-    assert_eq!(
-        (ss.identity().as_str(), ss.simulation()),
-        ("Example SS 1.0", Some(Simulation { speed: 20 }))
-    );
+    assert_eq!((ss.identity().as_str(), ss.simulation()), ("Example SS 1.0", Some(Simulation { speed: 20 })));
 }
 
 #[tokio::test(start_paused = true)]
@@ -107,10 +93,7 @@ async fn events_are_stamped_on_receipt_and_precede_the_check() {
     ];
     join!(ss.check(), answer(&mut adapter, r#"{"id":2,"command":"check"}"#, &lines)).0.unwrap();
     let timed = events.try_recv().unwrap().unwrap();
-    assert_eq!(
-        (timed.at.as_secs(), timed.event),
-        (3, Event::Access { cell: CellId(7), domain: Domain::Ps })
-    );
+    assert_eq!((timed.at.as_secs(), timed.event), (3, Event::Access { cell: CellId(7), domain: Domain::Ps }));
     assert!(events.try_recv().is_err());
 }
 
@@ -118,12 +101,8 @@ async fn events_are_stamped_on_receipt_and_precede_the_check() {
 async fn no_event_crosses_a_reset() {
     let (ss, _old, mut adapter, _) = ready().await;
     let lines = [ACCESS, r#"{"id":2,"ok":true}"#, r#"{"event":"access","cell":8,"domain":"cs"}"#];
-    let mut events =
-        join!(ss.reset(), answer(&mut adapter, r#"{"id":2,"command":"reset"}"#, &lines)).0.unwrap();
-    assert_eq!(
-        events.recv().await.unwrap().unwrap().event,
-        Event::Access { cell: CellId(8), domain: Domain::Cs }
-    );
+    let mut events = join!(ss.reset(), answer(&mut adapter, r#"{"id":2,"command":"reset"}"#, &lines)).0.unwrap();
+    assert_eq!(events.recv().await.unwrap().unwrap().event, Event::Access { cell: CellId(8), domain: Domain::Cs });
 }
 
 #[tokio::test(start_paused = true)]
@@ -134,12 +113,8 @@ async fn replies_find_their_requests_in_any_order() {
         let lines = [r#"{"id":3,"ok":true}"#, r#"{"id":2,"ok":false,"error":"no such\u001bcell"}"#];
         answer(&mut adapter, r#"{"id":3,"command":"check"}"#, &lines).await;
     };
-    let (off, check, ()) =
-        join!(biased; ss.execute(Command::CellOff { cell: CellId(1) }), ss.check(), adapter);
-    assert_eq!(
-        off.unwrap_err().to_string(),
-        "remote SS at a pipe: no such cell. See the adapter's log."
-    );
+    let (off, check, ()) = join!(biased; ss.execute(Command::CellOff { cell: CellId(1) }), ss.check(), adapter);
+    assert_eq!(off.unwrap_err().to_string(), "remote SS at a pipe: no such cell. See the adapter's log.");
     assert_eq!(check, Ok(()));
 }
 
@@ -190,14 +165,11 @@ async fn a_reset_regains_the_same_adapter_and_no_other() {
 #[tokio::test(start_paused = true)]
 async fn the_worked_exchange_of_the_reference_is_what_the_client_speaks() {
     let page = include_str!("../../../../docs/remote-protocol.md");
-    let mut lines = page
-        .lines()
-        .filter_map(|line| line.split_once(' '))
-        .filter(|(arrow, _)| ["<", ">"].contains(arrow));
+    let mut lines =
+        page.lines().filter_map(|line| line.split_once(' ')).filter(|(arrow, _)| ["<", ">"].contains(arrow));
     let (ss, mut adapter, _) = connect(lines.next().unwrap().1).await;
     let ss = ss.unwrap();
-    let commands =
-        Vec::from_iter(lines.clone().filter_map(|(_, line)| serde_json::from_str(line).ok()));
+    let commands = Vec::from_iter(lines.clone().filter_map(|(_, line)| serde_json::from_str(line).ok()));
     let bench = async {
         let events = ss.reset().await.unwrap();
         for command in commands {

@@ -70,11 +70,7 @@ impl Connector for Socket {
             return Err(BenchError::new("pipe", "refused", "Listen."));
         }
         tokio::spawn(async move {
-            let _turn = if adapter.flaw == Flaw::ServesTwo {
-                None
-            } else {
-                Some(adapter.turn.lock().await)
-            };
+            let _turn = if adapter.flaw == Flaw::ServesTwo { None } else { Some(adapter.turn.lock().await) };
             adapter.serve(BufReader::new(ours), earlier).await;
             adapter.cells_off("hang-up");
         });
@@ -139,11 +135,7 @@ impl Adapter {
             }
             count += 1;
             due = Instant::now() + Duration::from_millis(470);
-            let id = if self.flaw == Flaw::CountsIdsItself {
-                json!(count)
-            } else {
-                request["id"].clone()
-            };
+            let id = if self.flaw == Flaw::CountsIdsItself { json!(count) } else { request["id"].clone() };
             let reply = match self.carry_out(name, &request, &mut events) {
                 true => json!({ "id": id, "ok": true }),
                 false => json!({ "id": id, "ok": false, "error": "it cannot\u{1b}be done" }),
@@ -151,9 +143,7 @@ impl Adapter {
             out = match self.flaw {
                 Flaw::Ignores(at) if at == name => continue,
                 Flaw::HangsUpAt(at) if at == name => return None,
-                Flaw::FailsAt(at) if at == name => {
-                    "{\"event\":\"failed\",\"error\":\"too hot\"}\n".to_owned()
-                }
+                Flaw::FailsAt(at) if at == name => "{\"event\":\"failed\",\"error\":\"too hot\"}\n".to_owned(),
                 Flaw::LogsToTheBenchAt(at) if at == name => format!("DEBUG got it\n{reply}\n"),
                 Flaw::RepliesTwiceTo(at) if at == name => format!("{reply}\n{reply}\n"),
                 _ => format!("{reply}\n"),
@@ -170,9 +160,7 @@ impl Adapter {
             _ => {
                 return match serde_json::from_value(request.clone()) {
                     Ok(command) => self.execute(command, events),
-                    Err(_) if name == "no_such_command" => {
-                        self.flaw == Flaw::AcceptsUnknownCommands
-                    }
+                    Err(_) if name == "no_such_command" => self.flaw == Flaw::AcceptsUnknownCommands,
                     Err(_) => self.flaw == Flaw::AcceptsBadArguments,
                 };
             }
@@ -184,8 +172,7 @@ impl Adapter {
         let (flaw, mut cells) = (self.flaw, self.cells.lock().unwrap());
         match command {
             Command::CellOn { cell } => {
-                let is_taken =
-                    cells.iter().any(|(&id, &radio)| radio == cell.radio && id != cell.id.0);
+                let is_taken = cells.iter().any(|(&id, &radio)| radio == cell.radio && id != cell.id.0);
                 let is_refused = cell.radio >= if flaw == Flaw::OneRadio { 1 } else { 2 }
                     || is_taken && flaw != Flaw::SharesRadios
                     || flaw == Flaw::LacksModeIii && json!(cell.nmo) == "III";
@@ -200,19 +187,17 @@ impl Adapter {
             Command::SendLlc { cell, imsi, .. } => {
                 cells.contains_key(&cell.0) && (imsi.is_some() || flaw != Flaw::NeedsImsi)
             }
-            Command::Page { cell, .. } if !cells.contains_key(&cell.0) => {
-                flaw == Flaw::PagesAbsentCells
-            }
+            Command::Page { cell, .. } if !cells.contains_key(&cell.0) => flaw == Flaw::PagesAbsentCells,
             Command::Page { cell, domain, identity, .. } => {
-                let (mut sent, mut times) = (
-                    json!({ "event": "page_sent", "cell": cell, "domain": domain, "identity": identity }),
-                    1,
-                );
+                let (mut sent, mut times) =
+                    (json!({ "event": "page_sent", "cell": cell, "domain": domain, "identity": identity }), 1);
                 match flaw {
                     Flaw::ConfirmsPages(count) => times = count,
                     Flaw::ConfirmsAnotherIdentity => sent["identity"] = json!("0100dec0"),
                     Flaw::NamesTheRadio => sent["cell"] = json!(cells[&cell.0]),
-                    Flaw::InventsUplink => events.push(json!({ "event": "llc", "cell": cell, "tlli": identity, "frame": "01e01ca2b3" })),
+                    Flaw::InventsUplink => {
+                        events.push(json!({ "event": "llc", "cell": cell, "tlli": identity, "frame": "01e01ca2b3" }))
+                    }
                     Flaw::HearsNoise => events.push(json!({ "event": "access", "cell": cell, "domain": "cs" })),
                     _ => {}
                 }

@@ -3,8 +3,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use gmmbench_api::{
-    BenchError, Capabilities, CellId, Clock, Command, Domain, Event, EventSender, Events, Rat,
-    SystemSimulator, event_channel,
+    BenchError, Capabilities, CellId, Clock, Command, Domain, Event, EventSender, Events, Rat, SystemSimulator,
+    event_channel,
 };
 use gmmbench_remote::serve;
 use tokio::task::JoinHandle;
@@ -49,9 +49,7 @@ impl SystemSimulator for SlowSs {
                 tokio::time::sleep(Duration::from_secs(5)).await;
                 self.cells.lock().unwrap().insert(cell.id);
             }
-            Command::Page { cell, domain, identity, .. } => {
-                self.report(Event::PageSent { cell, domain, identity })
-            }
+            Command::Page { cell, domain, identity, .. } => self.report(Event::PageSent { cell, domain, identity }),
             _ => return Err(BenchError::new("radio", "it cannot", "Do without.")),
         }
         Ok(())
@@ -84,21 +82,15 @@ async fn exchange(bench: &mut Peer, request: &str, answers: &[&str]) {
 async fn a_slow_cell_holds_up_nothing_and_events_precede_replies() {
     let (mut bench, ..) = ready().await;
     bench.say(CELL_ON).await;
-    let page = r#"{"id":3,"command":"page","cell":1,"domain":"ps","identity":"c1111111","imsi":"001010123456063","urgent":1}"#;
+    let page =
+        r#"{"id":3,"command":"page","cell":1,"domain":"ps","identity":"c1111111","imsi":"001010123456063","urgent":1}"#;
     exchange(
         &mut bench,
         page,
-        &[
-            r#"{"event":"page_sent","cell":1,"domain":"ps","identity":"c1111111"}"#,
-            r#"{"id":3,"ok":true}"#,
-        ],
+        &[r#"{"event":"page_sent","cell":1,"domain":"ps","identity":"c1111111"}"#, r#"{"id":3,"ok":true}"#],
     )
     .await;
-    let answers = [
-        r#"{"event":"access","cell":1,"domain":"cs"}"#,
-        r#"{"id":4,"ok":true}"#,
-        r#"{"id":2,"ok":true}"#,
-    ];
+    let answers = [r#"{"event":"access","cell":1,"domain":"cs"}"#, r#"{"id":4,"ok":true}"#, r#"{"id":2,"ok":true}"#];
     exchange(&mut bench, r#"{"id":4,"command":"check"}"#, &answers).await;
 }
 
@@ -106,10 +98,7 @@ async fn a_slow_cell_holds_up_nothing_and_events_precede_replies() {
 async fn a_reset_overtakes_a_cell_that_is_starting() {
     let (mut bench, ss, _) = ready().await;
     bench.say(CELL_ON).await;
-    let answers = [
-        r#"{"id":2,"ok":false,"error":"a reset came before it was done"}"#,
-        r#"{"id":3,"ok":true}"#,
-    ];
+    let answers = [r#"{"id":2,"ok":false,"error":"a reset came before it was done"}"#, r#"{"id":3,"ok":true}"#];
     exchange(&mut bench, r#"{"id":3,"command":"reset"}"#, &answers).await;
     tokio::time::sleep(Duration::from_secs(60)).await;
     assert!(ss.cells.lock().unwrap().is_empty());
@@ -121,12 +110,7 @@ async fn refusals_and_failures_are_passed_on() {
     let refusal = r#"{"id":2,"ok":false,"error":"radio: it cannot","remedy":"Do without."}"#;
     exchange(&mut bench, r#"{"id":2,"command":"cell_off","cell":1}"#, &[refusal]).await;
     bench.say(r#"{"id":3,"command":"dance"}"#).await;
-    assert!(
-        bench
-            .hear()
-            .await
-            .starts_with(r#"{"id":3,"ok":false,"error":"the request is not understood"#)
-    );
+    assert!(bench.hear().await.starts_with(r#"{"id":3,"ok":false,"error":"the request is not understood"#));
     ss.events.lock().unwrap().take();
     assert_eq!(bench.hear().await, r#"{"event":"failed","error":"the SS has stopped reporting"}"#);
 }
@@ -139,9 +123,7 @@ async fn cells_go_off_when_the_bench_leaves_or_talks_nonsense() {
         assert_eq!(ss.cells.lock().unwrap().len(), 1);
         if nonsense {
             bench.say("good morning").await;
-            assert!(
-                bench.hear().await.starts_with(r#"{"event":"failed","error":"a line is malformed"#)
-            );
+            assert!(bench.hear().await.starts_with(r#"{"event":"failed","error":"a line is malformed"#));
         } else {
             drop(bench);
         }

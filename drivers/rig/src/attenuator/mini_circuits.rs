@@ -56,8 +56,7 @@ impl MiniCircuits {
     async fn check_model(&self, session: &mut Session<'_>) -> Result<(), BenchError> {
         let reply = session.ask(":MN?", ENDING).await?;
         let Some(model) = reply.strip_prefix("MN=") else {
-            let remedy =
-                "Check that it is a Mini-Circuits attenuator, and give its password if it has one.";
+            let remedy = "Check that it is a Mini-Circuits attenuator, and give its password if it has one.";
             return Err(BenchError { remedy: remedy.into(), ..session.unexpected(&reply) });
         };
         if let Some(max_db) = max_db_of(model).filter(|&max_db| max_db < self.scale.max_db()) {
@@ -80,8 +79,7 @@ impl MiniCircuits {
         let mut session = self.session().await?;
         let channels = self.channels.load(Ordering::Relaxed);
         require_channel(self, channel, channels)?;
-        let request =
-            if channels == 1 { alone.to_owned() } else { format!(":CHAN:{channel}{addressed}") };
+        let request = if channels == 1 { alone.to_owned() } else { format!(":CHAN:{channel}{addressed}") };
         let reply = session.ask(&request, ENDING).await?;
         let value = parse(&reply).ok_or_else(|| session.unexpected(&reply))?;
         session.finish();

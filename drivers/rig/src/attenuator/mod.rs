@@ -20,8 +20,7 @@ impl Scale {
     /// `None` unless the step is at least 0.01 dB and the maximum is a whole number of steps.
     pub fn new(max_db: f64, step_db: f64) -> Option<Self> {
         let steps = max_db / step_db;
-        (step_db >= 0.01 && steps >= 1.0 && (steps - steps.round()).abs() < 1e-6)
-            .then_some(Self { max_db, step_db })
+        (step_db >= 0.01 && steps >= 1.0 && (steps - steps.round()).abs() < 1e-6).then_some(Self { max_db, step_db })
     }
 
     pub fn max_db(&self) -> f64 {
@@ -55,11 +54,7 @@ pub(crate) fn setting_for(device: &dyn Attenuator, db: f64) -> Result<f64, Bench
 }
 
 /// Reads back a channel that was just set, and returns the setting.
-pub(crate) async fn confirm_setting(
-    device: &dyn Attenuator,
-    channel: u16,
-    setting: f64,
-) -> Result<f64, BenchError> {
+pub(crate) async fn confirm_setting(device: &dyn Attenuator, channel: u16, setting: f64) -> Result<f64, BenchError> {
     match device.read(channel).await? {
         Some(reading) if !device.scale().agrees(setting, reading) => Err(BenchError::new(
             device.part(),
@@ -88,9 +83,7 @@ mod tests {
 
     #[test]
     fn a_scale_needs_a_whole_number_of_steps() {
-        for (max, step) in
-            [(95.0, 0.0), (0.0, 1.0), (95.0, 2.0), (f64::INFINITY, 1.0), (-9.0, -1.0)]
-        {
+        for (max, step) in [(95.0, 0.0), (0.0, 1.0), (95.0, 2.0), (f64::INFINITY, 1.0), (-9.0, -1.0)] {
             assert_eq!(Scale::new(max, step), None, "{max} by {step}");
         }
     }

@@ -80,11 +80,7 @@ impl TextAttenuator {
     }
 
     /// Sends `request`, and waits for a line that `accept` takes.
-    async fn ask<T>(
-        &self,
-        request: &str,
-        accept: impl Fn(&str) -> Option<T>,
-    ) -> Result<T, BenchError> {
+    async fn ask<T>(&self, request: &str, accept: impl Fn(&str) -> Option<T>) -> Result<T, BenchError> {
         let mut session = self.send(request, true).await?;
         let mut passed_over = None;
         loop {
@@ -147,10 +143,8 @@ impl Attenuator for TextAttenuator {
         let request = fill(&self.protocol.set, &values);
         if let Some(acknowledgement) = &self.protocol.acknowledgement {
             let pattern = fill(acknowledgement, &values[..1]);
-            let fits = |line: &str| {
-                line == pattern
-                    || db_in(line, &pattern).is_some_and(|db| self.scale.agrees(setting, db))
-            };
+            let fits =
+                |line: &str| line == pattern || db_in(line, &pattern).is_some_and(|db| self.scale.agrees(setting, db));
             self.ask(&request, |line| fits(line).then_some(())).await?;
         } else {
             self.send(&request, false).await?.finish();

@@ -30,8 +30,7 @@ pub struct HandsetRig {
 impl HandsetRig {
     /// Switches nothing. It fails if a channel has two jobs, or two slots are chosen alike.
     pub fn new(wiring: Wiring, tracer: Tracer) -> Result<Self, BenchError> {
-        let Wiring { source, supply, usb, key, sim_contacts, sim_detect, sim_slots, delays } =
-            wiring;
+        let Wiring { source, supply, usb, key, sim_contacts, sim_detect, sim_slots, delays } = wiring;
         let output = source.as_ref().map(|source| Line::new(source.supply.clone(), source.channel));
         let roles = [
             (Role::Supply, output.into_iter().chain(supply).collect()),
@@ -161,8 +160,7 @@ impl HandsetRig {
 
     /// Whether the measured current shows the handset off. `None` without a [`Source::with_off_below`].
     pub async fn current_shows_off(&self) -> Result<Option<bool>, BenchError> {
-        let Some(Source { supply, channel, off_below_amps: Some(threshold), .. }) = &self.source
-        else {
+        let Some(Source { supply, channel, off_below_amps: Some(threshold), .. }) = &self.source else {
             return Ok(None);
         };
         Ok(Some(supply.current(*channel).await?.abs() < *threshold))
@@ -180,8 +178,7 @@ impl HandsetRig {
     }
 
     async fn cut_power(&self) -> Result<(), BenchError> {
-        let drained =
-            self.was_set(Role::Usb, false).await && self.was_set(Role::Supply, false).await;
+        let drained = self.was_set(Role::Usb, false).await && self.was_set(Role::Supply, false).await;
         let mut order = [Role::Usb, Role::Supply];
         // A relay does not wait for a person, who may have left.
         order.sort_by_key(|&role| self.is_manual(role));
@@ -195,8 +192,7 @@ impl HandsetRig {
 
     async fn card_is_dead(&self) -> Result<bool, BenchError> {
         Ok(self.is_cut(Role::SimContacts).await?
-            || self.is_cut(Role::Supply).await?
-                && (!self.has(Role::Usb) || self.is_cut(Role::Usb).await?))
+            || self.is_cut(Role::Supply).await? && (!self.has(Role::Usb) || self.is_cut(Role::Usb).await?))
     }
 
     /// Whether `role` is wired, and all its lines are known to be inactive.

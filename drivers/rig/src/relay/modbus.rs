@@ -59,20 +59,14 @@ impl ModbusRelays {
         let channels = usize::from(self.channels);
         self.call(Request::ReadCoils(0, self.channels), |response| match response {
             // The reply is padded to whole octets.
-            Response::ReadCoils(coils) if coils.len() == channels.next_multiple_of(8) => {
-                Some(coils)
-            }
+            Response::ReadCoils(coils) if coils.len() == channels.next_multiple_of(8) => Some(coils),
             _ => None,
         })
         .await
     }
 
     /// Makes one request. `accept` gives `None` for a response that does not fit it.
-    async fn call<T>(
-        &self,
-        request: Request<'_>,
-        accept: impl FnOnce(Response) -> Option<T>,
-    ) -> Result<T, BenchError> {
+    async fn call<T>(&self, request: Request<'_>, accept: impl FnOnce(Response) -> Option<T>) -> Result<T, BenchError> {
         let mut session = self.link.session().await?;
         if session.is_owed_a_reply() {
             // Any request may be repeated, and this way "off" reaches a board whose replies are lost.
@@ -128,8 +122,7 @@ impl ModbusRelays {
             _ => "Check the unit number, and restart the board.",
         };
         let code = u8::from(exception);
-        let cause =
-            format!("it refused function {function:02X} with exception {code:02X} ({exception})");
+        let cause = format!("it refused function {function:02X} with exception {code:02X} ({exception})");
         self.link.error(cause, remedy)
     }
 }
@@ -180,13 +173,10 @@ impl Outputs for ModbusRelays {
         require_channel(self, channel, self.channels)?;
         let coil = channel - 1;
         let (request, echo) = match self.write {
-            CoilWrite::Single => {
-                (Request::WriteSingleCoil(coil, on), Response::WriteSingleCoil(coil, on))
+            CoilWrite::Single => (Request::WriteSingleCoil(coil, on), Response::WriteSingleCoil(coil, on)),
+            CoilWrite::Multiple => {
+                (Request::WriteMultipleCoils(coil, vec![on].into()), Response::WriteMultipleCoils(coil, 1))
             }
-            CoilWrite::Multiple => (
-                Request::WriteMultipleCoils(coil, vec![on].into()),
-                Response::WriteMultipleCoils(coil, 1),
-            ),
         };
         self.call(request, |response| (response == echo).then_some(())).await?;
         confirm_output(self, channel, on).await

@@ -31,11 +31,7 @@ impl NumatoRelays {
     }
 
     /// Sends a command. `parse` gets what stands between its echo and the prompt.
-    async fn command<T>(
-        &self,
-        command: &str,
-        parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Result<T, BenchError> {
+    async fn command<T>(&self, command: &str, parse: impl FnOnce(&str) -> Option<T>) -> Result<T, BenchError> {
         let mut session = self.link.session().await?;
         if session.is_new() {
             // An empty command ends whatever another program left half typed.
@@ -66,8 +62,7 @@ impl Instrument for NumatoRelays {
 
     async fn identity(&self) -> Result<String, BenchError> {
         let text = |value: &str| (!value.is_empty()).then(|| value.to_owned());
-        let (id, firmware) =
-            (self.command("id get", text).await?, self.command("ver", text).await?);
+        let (id, firmware) = (self.command("id get", text).await?, self.command("ver", text).await?);
         Ok(format!("Numato board with {} relays, id {id}, firmware {firmware}", self.channels))
     }
 }

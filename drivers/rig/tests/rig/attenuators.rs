@@ -28,8 +28,7 @@ async fn four_channels_are_set_to_the_nearest_step_and_read_back() {
 
 #[tokio::test]
 async fn one_channel_is_not_addressed() {
-    let (device, mut trace) =
-        (Arc::new(MiniCircuitsAttenuator::one_channel(|_, _| {})), Trace::new());
+    let (device, mut trace) = (Arc::new(MiniCircuitsAttenuator::one_channel(|_, _| {})), Trace::new());
     let attenuator = MiniCircuits::new(trace.link(plug!(Medium::Loopback, device)), scale());
     attenuator.set(1, 12.75).await.unwrap();
     assert_eq!(trace.take()[2..], ["> :SETATT=12.75", "< 1", "> :ATT?", "< 12.75"]);
@@ -63,8 +62,7 @@ async fn a_scale_that_the_device_lacks_is_an_error() {
     assert_fails(longer.identity().await, "the RC4DAT-6G-95 reaches 95 dB, not 120 dB");
 
     let unnamed = |line: &str| if line == ":MN?" { "MN=RCDAT\r\n" } else { "2\r\n" }.to_owned();
-    let clipping =
-        MiniCircuits::new(self::link(scripted(Medium::Loopback, unnamed).await), scale());
+    let clipping = MiniCircuits::new(self::link(scripted(Medium::Loopback, unnamed).await), scale());
     assert_fails(clipping.set(1, 90.0).await, "it went to its maximum instead of 90 dB");
 }
 

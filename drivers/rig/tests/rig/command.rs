@@ -26,12 +26,7 @@ async fn a_command_switches_and_reads_back() {
         let outputs = files(directory.path(), value, &trace).into_outputs().unwrap();
         outputs.set(2, true).await.unwrap();
         let read_back = format!("< {printed} (exit status: 0)");
-        let expected = [
-            "> sh (channel=2, state=on, bit=1)",
-            "< (exit status: 0)",
-            "> cat (channel=2)",
-            &read_back,
-        ];
+        let expected = ["> sh (channel=2, state=on, bit=1)", "< (exit status: 0)", "> cat (channel=2)", &read_back];
         assert_eq!(trace.take(), expected);
         outputs.set(2, false).await.unwrap();
         assert_eq!(outputs.read(2).await, Ok(Some(false)));
@@ -41,8 +36,7 @@ async fn a_command_switches_and_reads_back() {
 #[tokio::test]
 async fn a_command_attenuates_and_reads_back() {
     let directory = tempfile::tempdir().unwrap();
-    let attenuator =
-        files(directory.path(), "{db}", &Trace::new()).into_attenuator(scale()).unwrap();
+    let attenuator = files(directory.path(), "{db}", &Trace::new()).into_attenuator(scale()).unwrap();
     assert_eq!(attenuator.set(1, 12.3).await, Ok(12.25));
     assert_eq!(std::fs::read_to_string(directory.path().join("1")).unwrap(), "12.25\n");
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use gmmbench_api::{BenchError, Connector};
 use gmmbench_rig::{
-    Attenuator, Framing, Instrument, LcusRelays, MiniCircuits, ModbusRelays, NumatoRelays, Outputs,
-    ScpiDialect, ScpiSupply, Supply, TextAttenuator, TextProtocol,
+    Attenuator, Framing, Instrument, LcusRelays, MiniCircuits, ModbusRelays, NumatoRelays, Outputs, ScpiDialect,
+    ScpiSupply, Supply, TextAttenuator, TextProtocol,
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -22,12 +22,10 @@ const WORDS: &str = "0|1|on|OFF|-|.|e999|NaN|inf|0x|12.25|,| |>|CH1: |relay read
 fn reply() -> impl Strategy<Value = Vec<u8>> {
     let word = prop::sample::select(Vec::from_iter(WORDS.split('|')));
     let ending = prop::sample::select(&["\r\n", "\n\r>", ""][..]);
-    let line =
-        (vec(word, 1..3), ending).prop_map(|(words, end)| (words.concat() + end).into_bytes());
+    let line = (vec(word, 1..3), ending).prop_map(|(words, end)| (words.concat() + end).into_bytes());
     let octets = || vec(prop_oneof![0..6u8, 0x80..0x90u8, any::<u8>()], 0..10);
     let rtu = octets().prop_map(|pdu| [vec![1], pdu].concat());
-    let tcp = (0..3u8, octets())
-        .prop_map(|(id, pdu)| [vec![0, id, 0, 0, 0, pdu.len() as u8 + 1, 1], pdu].concat());
+    let tcp = (0..3u8, octets()).prop_map(|(id, pdu)| [vec![0, id, 0, 0, 0, pdu.len() as u8 + 1, 1], pdu].concat());
     prop_oneof![6 => line, 1 => rtu, 2 => tcp, 1 => octets()]
 }
 

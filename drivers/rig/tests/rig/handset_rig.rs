@@ -2,12 +2,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use gmmbench_api::Clock;
-use gmmbench_rig::{
-    Framing, HandsetRig, Line, ModbusRelays, Outputs, Role, ScpiDialect, ScpiSupply, Source, Wiring,
-};
-use gmmbench_sim::instruments::{
-    BenchSupply, InstrumentFault, ModbusBoard, ModbusFraming, SupplyModel,
-};
+use gmmbench_rig::{Framing, HandsetRig, Line, ModbusRelays, Outputs, Role, ScpiDialect, ScpiSupply, Source, Wiring};
+use gmmbench_sim::instruments::{BenchSupply, InstrumentFault, ModbusBoard, ModbusFraming, SupplyModel};
 
 use crate::support::*;
 
@@ -26,8 +22,7 @@ impl Board {
         let note = moves.callback();
         let on_change = move |channel, on| note(channel, (on, clock.now().as_millis()));
         let device = Arc::new(ModbusBoard::new(ModbusFraming::Tcp, 16, on_change));
-        let relays =
-            Arc::new(ModbusRelays::new(link(plug!(Medium::Line, device)), Framing::Tcp, 16));
+        let relays = Arc::new(ModbusRelays::new(link(plug!(Medium::Line, device)), Framing::Tcp, 16));
         Self { device, relays, moves }
     }
 
@@ -180,8 +175,7 @@ async fn a_slot_is_chosen_break_before_make_and_never_live() {
 async fn a_source_is_regulated_before_it_is_on_and_its_current_is_evidence() {
     let (draw, mut trace) = (Arc::new(Mutex::new(0.02)), Trace::new());
     let load = draw.clone();
-    let device =
-        BenchSupply::new(SupplyModel::RigolDp832, |_, _| {}, move |_| *load.lock().unwrap());
+    let device = BenchSupply::new(SupplyModel::RigolDp832, |_, _| {}, move |_| *load.lock().unwrap());
     let device = Arc::new(device);
     let supply = ScpiSupply::new(trace.link(plug!(Medium::Line, device)), ScpiDialect::Rigol);
     let mut wiring = Wiring::default();

@@ -6,9 +6,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::{BenchError, Connector, Wire};
-use gmmbench_rig::{
-    Attenuator, Framing, Instrument, MiniCircuits, ModbusRelays, Outputs, TcpConnector,
-};
+use gmmbench_rig::{Attenuator, Framing, Instrument, MiniCircuits, ModbusRelays, Outputs, TcpConnector};
 use gmmbench_sim::instruments::{MiniCircuitsAttenuator, ModbusBoard, ModbusFraming};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{Instant, sleep, timeout};
@@ -30,9 +28,7 @@ impl Connector for Gateway {
     async fn connect(&self) -> Result<Box<dyn Wire>, BenchError> {
         self.connections.fetch_add(1, Ordering::Relaxed);
         let ((near, far), board) = (tokio::io::duplex(64), self.board.clone());
-        tokio::spawn(
-            async move { timeout(Duration::from_secs(60), board.serve(Box::new(far))).await },
-        );
+        tokio::spawn(async move { timeout(Duration::from_secs(60), board.serve(Box::new(far))).await });
         Ok(Box::new(near))
     }
 }
@@ -93,16 +89,13 @@ async fn a_hang_up_in_place_of_a_reply_is_named() {
 
 #[tokio::test(start_paused = true)]
 async fn a_device_that_never_stops_talking_is_cut_off() {
-    for (pause, cause, cause_again) in
-        [(1, "4096 octets", "4096 octets"), (1000, "no valid reply", "keeps sending")]
-    {
+    for (pause, cause, cause_again) in [(1, "4096 octets", "4096 octets"), (1000, "no valid reply", "keeps sending")] {
         let connector = listen(Medium::Line, move |mut wire| async move {
             while wire.write_all(b"noise").await.is_ok() {
                 sleep(Duration::from_millis(pause)).await;
             }
         });
-        let (attenuator, start) =
-            (MiniCircuits::new(link(connector.await), scale()), Instant::now());
+        let (attenuator, start) = (MiniCircuits::new(link(connector.await), scale()), Instant::now());
         assert_fails(attenuator.read(1).await, cause);
         assert!(start.elapsed() <= PATIENT);
         assert_fails(attenuator.read(1).await, cause_again);

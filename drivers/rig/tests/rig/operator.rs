@@ -2,9 +2,7 @@ use std::sync::{Arc, Mutex};
 
 use async_trait::async_trait;
 use gmmbench_api::BenchError;
-use gmmbench_rig::{
-    Attenuator, ByHand, HandsetRig, Line, NumatoRelays, Operator, Outputs, Role, Wiring,
-};
+use gmmbench_rig::{Attenuator, ByHand, HandsetRig, Line, NumatoRelays, Operator, Outputs, Role, Wiring};
 use gmmbench_sim::instruments::NumatoBoard;
 
 use crate::support::*;
@@ -40,8 +38,7 @@ async fn a_line_that_no_one_confirmed_fails_the_check() {
     let tracer = Trace::new().tracer;
     let hand = ByHand::new("SIM", Arc::new(Person::default()), tracer.clone());
     let mut wiring = Wiring::default();
-    wiring.sim_contacts =
-        vec![Line::new(Arc::new(hand.into_outputs("Insert it.", "Remove it.")), 1)];
+    wiring.sim_contacts = vec![Line::new(Arc::new(hand.into_outputs("Insert it.", "Remove it.")), 1)];
     let rig = HandsetRig::new(wiring, tracer).unwrap();
     assert!(rig.is_manual(Role::SimContacts));
     cancel_after(PATIENT, rig.remove_sim()).await;
@@ -66,8 +63,7 @@ async fn the_supply_relay_does_not_wait_for_a_person_to_pull_the_usb_cable() {
     let board = Arc::new(NumatoBoard::new(2, changes.callback()));
     let cable = ByHand::new("USB", Arc::new(Person::default()), tracer.clone());
     let mut wiring = Wiring::default();
-    wiring.supply =
-        Some(Line::new(Arc::new(NumatoRelays::new(link(plug!(Medium::Line, board)), 2)), 1));
+    wiring.supply = Some(Line::new(Arc::new(NumatoRelays::new(link(plug!(Medium::Line, board)), 2)), 1));
     wiring.usb = Some(Line::new(Arc::new(cable.into_outputs("Plug it in.", "Remove it.")), 1));
     let rig = HandsetRig::new(wiring, tracer).unwrap();
     rig.power_on().await.unwrap();

@@ -25,14 +25,10 @@ fn peer(arguments: &[&str]) -> Command {
 #[tokio::test]
 #[ignore = "needs pymodbus and pyserial"]
 async fn the_driver_works_a_pymodbus_server() {
-    for (transport, framing) in
-        [("rtu", Framing::Rtu), ("tcp", Framing::Tcp), ("rtu-over-tcp", Framing::Rtu)]
-    {
+    for (transport, framing) in [("rtu", Framing::Rtu), ("tcp", Framing::Tcp), ("rtu-over-tcp", Framing::Rtu)] {
         // Two pseudo-terminals, joined as by a null-modem cable.
         let ((mut ours_far, ours), (mut theirs_far, theirs)) = (Pty::open(), Pty::open());
-        tokio::spawn(
-            async move { tokio::io::copy_bidirectional(&mut ours_far, &mut theirs_far).await },
-        );
+        tokio::spawn(async move { tokio::io::copy_bidirectional(&mut ours_far, &mut theirs_far).await });
         let place = if transport == "rtu" { theirs.name() } else { "127.0.0.1:0".to_owned() };
         let mut server = peer(&["serve", transport, &place]).spawn().unwrap();
         let mut lines = BufReader::new(server.stdout.take().unwrap()).lines();

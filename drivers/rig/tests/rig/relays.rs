@@ -1,12 +1,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use gmmbench_rig::{
-    CoilWrite, Framing, Instrument, LcusRelays, Link, ModbusRelays, NumatoRelays, Outputs,
-};
-use gmmbench_sim::instruments::{
-    InstrumentFault, LcusBoard, ModbusBoard, ModbusFraming, NumatoBoard,
-};
+use gmmbench_rig::{CoilWrite, Framing, Instrument, LcusRelays, Link, ModbusRelays, NumatoRelays, Outputs};
+use gmmbench_sim::instruments::{InstrumentFault, LcusBoard, ModbusBoard, ModbusFraming, NumatoBoard};
 
 use crate::support::*;
 
@@ -125,18 +121,12 @@ async fn a_late_coil_reading_does_not_hide_a_relay_that_dropped() {
 
 #[tokio::test]
 async fn modbus_rtu_frames_are_those_of_the_vendor() {
-    let (board, mut trace) =
-        (Arc::new(ModbusBoard::new(ModbusFraming::Rtu, 8, |_, _| {})), Trace::new());
+    let (board, mut trace) = (Arc::new(ModbusBoard::new(ModbusFraming::Rtu, 8, |_, _| {})), Trace::new());
     let relays = ModbusRelays::new(trace.link(plug!(Medium::Pty, board)), Framing::Rtu, 8);
     relays.set(1, true).await.unwrap();
     assert_eq!(
         trace.take(),
-        [
-            "> 01 05 00 00 FF 00 8C 3A",
-            "< 01 05 00 00 FF 00 8C 3A",
-            "> 01 01 00 00 00 08 3D CC",
-            "< 01 01 01 01 90 48"
-        ]
+        ["> 01 05 00 00 FF 00 8C 3A", "< 01 05 00 00 FF 00 8C 3A", "> 01 01 00 00 00 08 3D CC", "< 01 01 01 01 90 48"]
     );
     relays.set(1, false).await.unwrap();
     assert_eq!(trace.take()[0], "> 01 05 00 00 00 00 CD CA");
@@ -159,8 +149,7 @@ async fn modbus_writes_with_function_0f_and_names_exceptions() {
     assert_fails(relays(8).identity().await, "function 01 with exception 02");
     board.set_fault(Some(InstrumentFault::Refusing));
     assert_fails(relays(12).set(1, true).await, "function 05 with exception 04");
-    let stranger =
-        ModbusRelays::new(link.with_reply_limit(IMPATIENT), Framing::Tcp, 12).with_unit(2);
+    let stranger = ModbusRelays::new(link.with_reply_limit(IMPATIENT), Framing::Tcp, 12).with_unit(2);
     assert_fails(stranger.identity().await, "no reply to `00 00 00 00 00 06 02 01 00 00 00 0C`");
 }
 
@@ -168,17 +157,14 @@ async fn modbus_writes_with_function_0f_and_names_exceptions() {
 async fn a_modbus_reply_that_does_not_fit_the_request_is_refused() {
     use tokio::io::{AsyncReadExt, AsyncWriteExt};
     // Too few coils, the echo of another coil, and the reply of another unit.
-    for (reply, is_read) in
-        [("01010101 9048", true), ("01050001FF00 DDFA", false), ("02050000FF00 8C09", false)]
-    {
+    for (reply, is_read) in [("01010101 9048", true), ("01050001FF00 DDFA", false), ("02050000FF00 8C09", false)] {
         let connector = listen(Medium::Line, move |mut wire| async move {
             while wire.read_exact(&mut [0; 8]).await.is_ok() {
                 wire.write_all(&hex::decode(reply.replace(' ', "")).unwrap()).await.unwrap();
             }
         });
         let relays = ModbusRelays::new(link(connector.await), Framing::Rtu, 16);
-        let outcome =
-            if is_read { relays.read(16).await.map(drop) } else { relays.set(1, true).await };
+        let outcome = if is_read { relays.read(16).await.map(drop) } else { relays.set(1, true).await };
         assert_fails(outcome, if is_read { "it answered `01 01" } else { "it answered `01 05" });
     }
 }

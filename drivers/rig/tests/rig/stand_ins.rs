@@ -4,19 +4,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use gmmbench_api::Connector;
-use gmmbench_sim::instruments::{
-    LcusBoard, MiniCircuitsAttenuator, ModbusBoard, ModbusFraming, NumatoBoard,
-};
+use gmmbench_sim::instruments::{LcusBoard, MiniCircuitsAttenuator, ModbusBoard, ModbusFraming, NumatoBoard};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::timeout;
 
 use crate::support::*;
 
 /// Sends each request an octet at a time, and compares all that comes back.
-async fn assert_replies(
-    device: Arc<dyn Connector>,
-    exchanges: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)],
-) {
+async fn assert_replies(device: Arc<dyn Connector>, exchanges: &[(impl AsRef<[u8]>, impl AsRef<[u8]>)]) {
     let mut wire = device.connect().await.unwrap();
     for (request, expected) in exchanges {
         let mut reply = Vec::new();
@@ -50,21 +45,15 @@ async fn modbus() {
 
 #[tokio::test(start_paused = true)]
 async fn lcus() {
-    let exchanges: [(&[u8], _); 3] = [
-        (b"\xA0\x01\x01\xA2", ""),
-        (b"\xA0\x02\x01\xA2", ""),
-        (b"\xFF", "CH1: ON\r\nCH2: OFF\r\n"),
-    ];
+    let exchanges: [(&[u8], _); 3] =
+        [(b"\xA0\x01\x01\xA2", ""), (b"\xA0\x02\x01\xA2", ""), (b"\xFF", "CH1: ON\r\nCH2: OFF\r\n")];
     assert_replies(plug!(Medium::Line, Arc::new(LcusBoard::new(2, |_, _| {}))), &exchanges).await;
 }
 
 #[tokio::test(start_paused = true)]
 async fn numato() {
-    let exchanges = [
-        ("\r", "\n\r>"),
-        ("relay on 0\r", "relay on 0\n\r>"),
-        ("relay read 0\r", "relay read 0\n\ron\n\r>"),
-    ];
+    let exchanges =
+        [("\r", "\n\r>"), ("relay on 0\r", "relay on 0\n\r>"), ("relay read 0\r", "relay read 0\n\ron\n\r>")];
     assert_replies(plug!(Medium::Line, Arc::new(NumatoBoard::new(8, |_, _| {}))), &exchanges).await;
 }
 

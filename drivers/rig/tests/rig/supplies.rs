@@ -22,8 +22,7 @@ fn device(model: SupplyModel, changes: &Changes<bool>) -> Arc<BenchSupply> {
 async fn every_supply_regulates_switches_and_measures_its_own_channel() {
     for (dialect, model) in FAMILIES {
         let changes = Changes::default();
-        let supply =
-            ScpiSupply::new(link(plug!(Medium::Loopback, device(model, &changes))), dialect);
+        let supply = ScpiSupply::new(link(plug!(Medium::Loopback, device(model, &changes))), dialect);
         assert!(supply.identity().await.unwrap().contains(",SIMULATED,"));
         supply.regulate(2, 3.8, 1.0).await.unwrap();
         supply.set(2, true).await.unwrap();
@@ -51,10 +50,7 @@ async fn each_dialect_sends_its_makers_commands() {
         let trace = trace.take();
         let sent = trace.iter().filter_map(|line| line.strip_prefix("> "));
         let routine = ["*IDN?", "SYST:ERR?", "INST:NSEL 1"];
-        assert_eq!(
-            sent.filter(|line| !routine.contains(line)).collect::<Vec<_>>().join("; "),
-            expected
-        );
+        assert_eq!(sent.filter(|line| !routine.contains(line)).collect::<Vec<_>>().join("; "), expected);
     }
 }
 

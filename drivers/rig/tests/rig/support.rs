@@ -10,9 +10,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use gmmbench_api::{BenchError, Clock, Connector, Flow, TraceEntry, TraceEvent, Tracer, Wire};
 use gmmbench_rig::{Link, Scale, TcpConnector};
-use tokio::io::{
-    AsyncBufReadExt, AsyncRead, AsyncWrite, AsyncWriteExt, BufReader, DuplexStream, ReadBuf,
-};
+use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncWrite, AsyncWriteExt, BufReader, DuplexStream, ReadBuf};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio_serial::{SerialPort, SerialStream};
@@ -73,10 +71,7 @@ pub async fn listen<F: Future<Output = ()> + Send + 'static>(
 }
 
 /// A device that answers each line with whatever `answer` gives.
-pub async fn scripted(
-    medium: Medium,
-    answer: impl Fn(&str) -> String + Clone + Send + 'static,
-) -> Arc<dyn Connector> {
+pub async fn scripted(medium: Medium, answer: impl Fn(&str) -> String + Clone + Send + 'static) -> Arc<dyn Connector> {
     listen(medium, move |wire| {
         let answer = answer.clone();
         async move {
@@ -127,11 +122,7 @@ impl Connector for SharedLine {
 }
 
 impl AsyncRead for SharedLine {
-    fn poll_read(
-        self: Pin<&mut Self>,
-        cx: &mut Context,
-        into: &mut ReadBuf,
-    ) -> Poll<io::Result<()>> {
+    fn poll_read(self: Pin<&mut Self>, cx: &mut Context, into: &mut ReadBuf) -> Poll<io::Result<()>> {
         Pin::new(&mut *self.0.lock().unwrap()).poll_read(cx, into)
     }
 }

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::{
-    BenchError, Capabilities, Clock, Command, EventSender, Events, Rat, Stimulus, SystemSimulator,
-    event_channel,
+    BenchError, Capabilities, Clock, Command, EventSender, Events, Rat, Stimulus, SystemSimulator, event_channel,
 };
 use tokio::sync::{mpsc, oneshot};
 
@@ -72,10 +71,7 @@ impl SimulatedSs {
         self
     }
 
-    async fn ask<T>(
-        &self,
-        order: impl FnOnce(oneshot::Sender<T>) -> Order,
-    ) -> Result<T, BenchError> {
+    async fn ask<T>(&self, order: impl FnOnce(oneshot::Sender<T>) -> Order) -> Result<T, BenchError> {
         let (reply, answer) = oneshot::channel();
         self.air.orders.send(order(reply)).map_err(|_| stopped())?;
         answer.await.map_err(|_| stopped())
@@ -118,12 +114,7 @@ fn stopped() -> BenchError {
     BenchError::new(PART, "the simulated air has stopped", "Start the simulation again.")
 }
 
-async fn run(
-    clock: Clock,
-    radios: usize,
-    mut port: RadioPort,
-    mut orders: mpsc::UnboundedReceiver<Order>,
-) {
+async fn run(clock: Clock, radios: usize, mut port: RadioPort, mut orders: mpsc::UnboundedReceiver<Order>) {
     let mut medium = Medium::new(radios, port.indications);
     loop {
         let deadline = medium.next_deadline().unwrap_or(Duration::MAX);

@@ -43,9 +43,8 @@ struct Request<'a> {
 
 impl Panel {
     pub fn new(air: Air) -> Self {
-        let units = [Rat::Gsm, Rat::Umts]
-            .into_iter()
-            .flat_map(|rat| (0..INSTANCES).map(move |radio| Unit::new(rat, radio)));
+        let units =
+            [Rat::Gsm, Rat::Umts].into_iter().flat_map(|rat| (0..INSTANCES).map(move |radio| Unit::new(rat, radio)));
         Self {
             air,
             units: units.collect(),
@@ -63,12 +62,7 @@ impl Panel {
         for text in line.split(';').map(str::trim).filter(|text| !text.is_empty()) {
             let (header, arguments) = text.split_once(' ').unwrap_or((text, ""));
             let request = Request {
-                words: header
-                    .strip_suffix('?')
-                    .unwrap_or(header)
-                    .trim_start_matches(':')
-                    .split(':')
-                    .collect(),
+                words: header.strip_suffix('?').unwrap_or(header).trim_start_matches(':').split(':').collect(),
                 is_query: header.ends_with('?'),
                 arguments: arguments.split_terminator(',').map(str::trim).collect(),
             };
@@ -98,16 +92,13 @@ impl Panel {
         let (root, application, instance, rest) = match &words[..] {
             [common] => return self.common(&common.to_ascii_uppercase(), request, now),
             _ if *is_query && suffix_in(words, "SYSTem:ERRor:[NEXT").is_some() => {
-                return Ok(Some(
-                    self.errors.pop_front().unwrap_or_else(|| "0,\"No error\"".to_owned()),
-                ));
+                return Ok(Some(self.errors.pop_front().unwrap_or_else(|| "0,\"No error\"".to_owned())));
             }
             [root, application, instance, rest @ ..] => (*root, *application, *instance, rest),
             _ => return Err(Error::UndefinedHeader),
         };
         let index = self.unit_named(application, instance)?;
-        let at =
-            |subsystem, pattern| is_form_of(root, subsystem) && suffix_in(rest, pattern).is_some();
+        let at = |subsystem, pattern| is_form_of(root, subsystem) && suffix_in(rest, pattern).is_some();
         let unit = &mut self.units[index];
         let is_gsm = unit.rat == Rat::Gsm;
         let is_bcch_level = is_gsm && at("CONFigure", "RFSettings:LEVel:BCCH");
@@ -128,16 +119,12 @@ impl Panel {
             return Ok(None);
         }
         let switch = Value::Switch(unit.is_switched_on);
-        let imsi = |unit: &Unit| {
-            format!("\"{}\"", unit.visitor.imsi.as_ref().map_or("", |imsi| imsi.as_str()))
-        };
+        let imsi = |unit: &Unit| format!("\"{}\"", unit.visitor.imsi.as_ref().map_or("", |imsi| imsi.as_str()));
         Ok(Some(match () {
             () if at("FETCh", "PSWitched:STATe") => unit.packet_state().to_owned(),
             () if at("FETCh", "CSWitched:STATe") => unit.circuit_state().to_owned(),
             () if at("SENSe", if is_gsm { "ELOG:ALL" } else { "ELOGging:ALL" }) => unit.read_log(),
-            () if at("SENSe", if is_gsm { "MSSinfo:IMSI" } else { "UESinfo:RIDentity" }) => {
-                imsi(unit)
-            }
+            () if at("SENSe", if is_gsm { "MSSinfo:IMSI" } else { "UESinfo:RIDentity" }) => imsi(unit),
             () if !is_gsm && at("SENSe", "UESinfo:RITYpe") => {
                 if unit.visitor.imsi.is_some() { "\"IMSI\"" } else { "\"UNKN\"" }.to_owned()
             }
@@ -152,23 +139,12 @@ impl Panel {
     }
 
     fn unit_named(&self, application: &str, instance: &str) -> Result<usize, Error> {
-        let rat = [("GSM", Rat::Gsm), ("WCDMa", Rat::Umts)]
-            .into_iter()
-            .find(|(name, _)| is_form_of(application, name));
-        let ((_, rat), number) =
-            rat.zip(suffix_in(&[instance], "SIGNaling#")).ok_or(Error::UndefinedHeader)?;
-        self.units
-            .iter()
-            .position(|unit| unit.rat == rat && unit.radio + 1 == number)
-            .ok_or(Error::SuffixOutOfRange)
+        let rat = [("GSM", Rat::Gsm), ("WCDMa", Rat::Umts)].into_iter().find(|(name, _)| is_form_of(application, name));
+        let ((_, rat), number) = rat.zip(suffix_in(&[instance], "SIGNaling#")).ok_or(Error::UndefinedHeader)?;
+        self.units.iter().position(|unit| unit.rat == rat && unit.radio + 1 == number).ok_or(Error::SuffixOutOfRange)
     }
 
-    fn common(
-        &mut self,
-        header: &str,
-        request: &Request<'_>,
-        now: Duration,
-    ) -> Result<Option<String>, Error> {
+    fn common(&mut self, header: &str, request: &Request<'_>, now: Duration) -> Result<Option<String>, Error> {
         let mask = || one(Kind::Whole(0, 255), &request.arguments).map(|mask| mask.number() as u8);
         if request.is_query {
             return Ok(Some(match header {
@@ -180,8 +156,7 @@ impl Panel {
                 "*ESR" => std::mem::take(&mut self.event_status).to_string(),
                 "*STB" => {
                     let errors = u8::from(!self.errors.is_empty()) * ERROR_AVAILABLE;
-                    (errors + u8::from(self.event_status & self.event_enable != 0) * EVENT_SUMMARY)
-                        .to_string()
+                    (errors + u8::from(self.event_status & self.event_enable != 0) * EVENT_SUMMARY).to_string()
                 }
                 _ => return Err(Error::UndefinedHeader),
             }));
@@ -206,9 +181,7 @@ impl Panel {
         let unit = &self.units[index];
         // The instances of one number share a signalling unit.
         let is_taken = |other: &Unit| {
-            other.radio == unit.radio
-                && other.rat != unit.rat
-                && (other.is_switched_on || other.on_air.is_some())
+            other.radio == unit.radio && other.rat != unit.rat && (other.is_switched_on || other.on_air.is_some())
         };
         if on && (unit.cell().is_none() || self.units.iter().any(is_taken)) {
             return Err(Error::SettingsConflict);
@@ -233,11 +206,7 @@ impl Panel {
     }
 
     pub fn next_deadline(&self) -> Option<Duration> {
-        self.units
-            .iter()
-            .flat_map(|unit| [unit.settles_at, unit.visitor.next_deadline()])
-            .flatten()
-            .min()
+        self.units.iter().flat_map(|unit| [unit.settles_at, unit.visitor.next_deadline()]).flatten().min()
     }
 
     pub fn advance_to(&mut self, now: Duration) {

@@ -48,28 +48,22 @@ pub struct Parameter {
     pub preset: &'static str,
 }
 
-const fn row(
-    header: &'static str,
-    role: Role,
-    kinds: &'static [Kind],
-    preset: &'static str,
-) -> Parameter {
+const fn row(header: &'static str, role: Role, kinds: &'static [Kind], preset: &'static str) -> Parameter {
     Parameter { header, role, kinds, optional: 0, preset }
 }
 
 const GMM_CAUSE: Kind = Cause(&[
-    2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 20, 21, 22, 23, 25, 28, 32, 33, 34, 38,
-    40, 48, 95, 96, 97, 98, 99, 100, 101, 111,
+    2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 20, 21, 22, 23, 25, 28, 32, 33, 34, 38, 40, 48, 95, 96, 97,
+    98, 99, 100, 101, 111,
 ]);
 const MM_CAUSE: Kind = Cause(&[
-    2, 3, 4, 5, 6, 11, 12, 13, 15, 17, 20, 21, 22, 23, 25, 32, 33, 34, 38, 48, 95, 96, 97, 98, 99,
-    100, 101, 111,
+    2, 3, 4, 5, 6, 11, 12, 13, 15, 17, 20, 21, 22, 23, 25, 32, 33, 34, 38, 48, 95, 96, 97, 98, 99, 100, 101, 111,
 ]);
 const LEVEL: Kind = Real(-130.0, 0.0);
 const GSM_BAND: Kind = Word(&["G085", "G09", "G18", "G19"]);
 const WCDMA_BAND: Kind = Word(&[
-    "OB1", "OB2", "OB3", "OB4", "OB5", "OB6", "OB7", "OB8", "OB9", "OB10", "OB11", "OB12", "OB13",
-    "OB14", "OB19", "OB20", "OB21", "OB22", "OB25", "OB26",
+    "OB1", "OB2", "OB3", "OB4", "OB5", "OB6", "OB7", "OB8", "OB9", "OB10", "OB11", "OB12", "OB13", "OB14", "OB19",
+    "OB20", "OB21", "OB22", "OB25", "OB26",
 ]);
 const UARFCN: Kind = Whole(0, 16383);
 const SCRAMBLING_CODE: Kind = Bits(0, 0x1ff);

@@ -99,22 +99,22 @@ impl Kind {
             Self::Switch => Err(Error::InvalidCharacterData),
             Self::Timer(_) | Self::Cause(_) if is("OFF") => Ok(Value::Word("OFF")),
             Self::Timer(most) => Self::Whole(0, most).read(text),
-            Self::Whole(least, most) => Self::Real(least as f64, most as f64)
-                .read(text)
-                .map(|value| Value::Number(value.number().round())),
+            Self::Whole(least, most) => {
+                Self::Real(least as f64, most as f64).read(text).map(|value| Value::Number(value.number().round()))
+            }
             Self::Real(least, most) => {
                 let number = text.parse().map_err(|_| Error::DataType)?;
                 within(Value::Number(number), (least..=most).contains(&number))
             }
-            Self::Bits(least, most) => bits(text)
-                .and_then(|bits| within(Value::Bits(bits), (least..=most).contains(&bits))),
+            Self::Bits(least, most) => {
+                bits(text).and_then(|bits| within(Value::Bits(bits), (least..=most).contains(&bits)))
+            }
             Self::Word(words) => {
                 let word = words.iter().find(|word| is_form_of(text, word));
                 word.map(|word| Value::Word(short_form(word))).ok_or(Error::InvalidCharacterData)
             }
             Self::Cause(causes) => {
-                let cause =
-                    causes.iter().find(|cause| text.eq_ignore_ascii_case(&format!("C{cause}")));
+                let cause = causes.iter().find(|cause| text.eq_ignore_ascii_case(&format!("C{cause}")));
                 cause.copied().map(Value::Cause).ok_or(Error::InvalidCharacterData)
             }
             Self::Imsi => {

@@ -47,15 +47,10 @@ impl Unit {
     }
 
     fn find(&self, words: &[&str]) -> Result<(&'static Parameter, usize), Error> {
-        let found =
-            self.parameters().iter().find_map(|it| Some((it, suffix_in(words, it.header)?)));
+        let found = self.parameters().iter().find_map(|it| Some((it, suffix_in(words, it.header)?)));
         let (parameter, suffix) = found.ok_or(Error::UndefinedHeader)?;
         let most = if parameter.role == Role::Neighbour { NEIGHBOURS } else { 1 };
-        if (1..=most).contains(&suffix) {
-            Ok((parameter, suffix))
-        } else {
-            Err(Error::SuffixOutOfRange)
-        }
+        if (1..=most).contains(&suffix) { Ok((parameter, suffix)) } else { Err(Error::SuffixOutOfRange) }
     }
 
     pub fn query(&self, words: &[&str]) -> Result<String, Error> {
@@ -77,9 +72,7 @@ impl Unit {
         }
         use Role::*;
         match parameter.role {
-            Mcc | Mnc | MncDigits | Lac | Rac | Identity | Band | Channel | Mode
-                if self.is_switched_on =>
-            {
+            Mcc | Mnc | MncDigits | Lac | Rac | Identity | Band | Channel | Mode if self.is_switched_on => {
                 return Err(Error::SettingsConflict);
             }
             Channel if !self.band_has(values[0].number() as u16) => return Err(Error::OutOfRange),
@@ -106,8 +99,7 @@ impl Unit {
 
     fn values_of(&self, parameter: &Parameter, suffix: usize) -> Vec<Value> {
         let presets = parameter.kinds.iter().zip(parameter.preset.split(','));
-        let presets =
-            || presets.map(|(kind, text)| kind.read(text).expect("a preset is in range")).collect();
+        let presets = || presets.map(|(kind, text)| kind.read(text).expect("a preset is in range")).collect();
         self.values.get(&(parameter.header, suffix)).cloned().unwrap_or_else(presets)
     }
 
@@ -162,10 +154,7 @@ impl Unit {
             id: CellId(self.number(Role::Identity) as u32 as u16),
             radio: self.radio,
             rat: self.rat,
-            rai: Rai {
-                lai: Lai { plmn, lac: self.number(Role::Lac) as u16 },
-                rac: self.number(Role::Rac) as u8,
-            },
+            rai: Rai { lai: Lai { plmn, lac: self.number(Role::Lac) as u16 }, rac: self.number(Role::Rac) as u8 },
             nmo: if self.word(Role::Mode) == "M1" { Nmo::I } else { Nmo::II },
             att: self.is_on(Role::ImsiAttach),
             min_level_dbm: min_level as i16,
@@ -178,8 +167,7 @@ impl Unit {
         let value = Some(step * self.number(Role::T3312) as u32).filter(|value| !value.is_zero());
         // Beyond a minute, the element cannot code every step of 2 s.
         let coded = |value: Duration| {
-            GprsTimer::from_duration(value)
-                .or(GprsTimer::from_duration(Duration::from_mins(value.as_secs() / 60)))
+            GprsTimer::from_duration(value).or(GprsTimer::from_duration(Duration::from_mins(value.as_secs() / 60)))
         };
         value.and_then(coded).unwrap_or(GprsTimer::DEACTIVATED)
     }
@@ -210,8 +198,7 @@ impl Unit {
     pub fn log(&mut self, now: Duration, text: &str) {
         let seconds = now.as_secs();
         let (hours, minutes) = (seconds / 3600 % 24, seconds / 60 % 60);
-        self.log
-            .push_back(format!("\"{hours:02}:{minutes:02}:{:02}\",INFO,\"{text}\"", seconds % 60));
+        self.log.push_back(format!("\"{hours:02}:{minutes:02}:{:02}\",INFO,\"{text}\"", seconds % 60));
         if self.log.len() > LONGEST_LOG {
             self.log.pop_front();
         }

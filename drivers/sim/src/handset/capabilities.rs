@@ -39,10 +39,7 @@ fn features_of(pics: &Pics, band_coding: BandCoding) -> Features {
     let declared = &pics.capabilities;
     let (since_r99, since_rel6) = (pics.release >= Release::R99, pics.release >= Release::Rel6);
     let mut bands = declared.bands.clone().unwrap_or_else(|| {
-        [Band::Gsm900, Band::Gsm1800]
-            .into_iter()
-            .chain(declared.power_classes.keys().copied())
-            .collect()
+        [Band::Gsm900, Band::Gsm1800].into_iter().chain(declared.power_classes.keys().copied()).collect()
     });
     // The band in use comes first.
     let in_order = bands.take(&Band::Gsm900).into_iter().chain(bands);
@@ -78,10 +75,7 @@ fn features_of(pics: &Pics, band_coding: BandCoding) -> Features {
             .zip(has_gea)
             .filter_map(|(number, (stated, usual))| stated.unwrap_or(usual).then_some(number))
             .collect(),
-        radio_values: [revision]
-            .into_iter()
-            .chain(high.map(|high| (HIGH_MULTISLOT, high)))
-            .collect(),
+        radio_values: [revision].into_iter().chain(high.map(|high| (HIGH_MULTISLOT, high))).collect(),
         network_values: vec![revision],
     }
 }

@@ -13,9 +13,7 @@ impl Dice {
     pub fn new(seed: u64, topic: &str) -> Self {
         // FNV-1a.
         let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-        Self(Xoshiro256PlusPlus::seed_from_u64(
-            topic.bytes().fold(0xcbf2_9ce4_8422_2325, mix) ^ seed,
-        ))
+        Self(Xoshiro256PlusPlus::seed_from_u64(topic.bytes().fold(0xcbf2_9ce4_8422_2325, mix) ^ seed))
     }
 
     pub fn bits(&mut self) -> u32 {

@@ -45,9 +45,7 @@ impl HandsetSpec {
             variant,
             sample: 0,
             imsi: "001010123456063".parse().expect("15 digits are an IMSI"),
-            credentials: Credentials::Xor {
-                k: 0x0001_0203_0405_0607_0809_0a0b_0c0d_0e0f_u128.to_be_bytes(),
-            },
+            credentials: Credentials::Xor { k: 0x0001_0203_0405_0607_0809_0a0b_0c0d_0e0f_u128.to_be_bytes() },
             card: Card::Usim,
         }
     }
@@ -108,8 +106,7 @@ impl SimulatedHandset {
             ..0.001 => PowerState::Off,
             _ => PowerState::On,
         };
-        let found =
-            self.amperes.clone().wait_for(|&now| wanted(state(now))).await.map(|now| state(*now));
+        let found = self.amperes.clone().wait_for(|&now| wanted(state(now))).await.map(|now| state(*now));
         match found {
             Ok(state) => state,
             Err(_) => std::future::pending().await,

@@ -54,8 +54,7 @@ pub enum UpdateStatus {
 }
 
 impl UpdateStatus {
-    pub const ALL: [Self; 4] =
-        [Self::Updated, Self::NotUpdated, Self::PlmnNotAllowed, Self::AreaNotAllowed];
+    pub const ALL: [Self; 4] = [Self::Updated, Self::NotUpdated, Self::PlmnNotAllowed, Self::AreaNotAllowed];
 
     fn from_octet(octet: u8) -> Self {
         Self::ALL.get(usize::from(octet & 7)).copied().unwrap_or(Self::NotUpdated)
@@ -208,8 +207,7 @@ impl Sim {
     ) -> Result<(Vec<u8>, [u8; 16]), Refusal> {
         let answer = self.credentials.answer(rand, autn).map_err(|_| Refusal::Mac)?;
         // A request that is sent again gets the same answer (4.7.7.2).
-        let repeated =
-            answer.sqn == self.highest_sqn && self.key(domain).is_some_and(|key| key.rand == *rand);
+        let repeated = answer.sqn == self.highest_sqn && self.key(domain).is_some_and(|key| key.rand == *rand);
         let fresh = match self.credentials {
             Credentials::Xor { .. } => autn[6..8] != RESYNCHRONISING_AMF,
             _ => answer.sqn > self.highest_sqn || repeated,
@@ -226,17 +224,14 @@ impl Sim {
         let identity = |tmsi: Option<Tmsi>| tmsi.map_or([UNSET; 4], |tmsi| tmsi.0.to_be_bytes());
         let (cs, ps) = (&self.cs, &self.ps);
         match id {
-            EF_LOCI => Some(
-                [&identity(cs.tmsi)[..], &cs.lai.to_octets(), &[UNSET, cs.status as u8]].concat(),
-            ),
+            EF_LOCI => Some([&identity(cs.tmsi)[..], &cs.lai.to_octets(), &[UNSET, cs.status as u8]].concat()),
             EF_LOCIGPRS | EF_PSLOCI => {
                 let signature = ps.signature.map_or([UNSET; 3], |signature| signature.0);
                 let rai = ps.rai.to_octets();
                 Some([&identity(ps.ptmsi)[..], &signature, &rai, &[ps.status as u8]].concat())
             }
             EF_FPLMN => {
-                let mut file =
-                    Vec::from_iter(self.forbidden_plmns.iter().flat_map(|it| it.to_octets()));
+                let mut file = Vec::from_iter(self.forbidden_plmns.iter().flat_map(|it| it.to_octets()));
                 file.resize(3 * FORBIDDEN_PLMNS, UNSET);
                 Some(file)
             }

@@ -58,11 +58,7 @@ pub(super) async fn run(
 }
 
 /// Moves bytes until the wire closes or the handset lets go of it.
-async fn pump(
-    wire: Box<dyn Wire>,
-    received: mpsc::Sender<Vec<u8>>,
-    mut to_write: mpsc::Receiver<Vec<u8>>,
-) {
+async fn pump(wire: Box<dyn Wire>, received: mpsc::Sender<Vec<u8>>, mut to_write: mpsc::Receiver<Vec<u8>>) {
     let (mut reader, mut writer) = tokio::io::split(wire);
     let reading = async {
         let mut buffer = [0; 256];

@@ -15,8 +15,7 @@ use super::sim::{Key, Sim, UpdateStatus};
 pub fn pics_of(variant: Option<u64>) -> Pics {
     let mut pics = Pics::default();
     let declared = &mut pics.capabilities;
-    declared.power_classes =
-        [(Band::Gsm850, 4), (Band::Gsm900, 4), (Band::Gsm1800, 1), (Band::Gsm1900, 1)].into();
+    declared.power_classes = [(Band::Gsm850, 4), (Band::Gsm900, 4), (Band::Gsm1800, 1), (Band::Gsm1900, 1)].into();
     declared.gprs_multislot_class = Some(12);
     declared.egprs_multislot_class = Some(12);
     declared.gea = [Some(true); 3];
@@ -61,17 +60,12 @@ fn draw_features(pics: &mut Pics, dice: &mut Dice) {
 fn draw_capabilities(pics: &mut Pics, dice: &mut Dice) {
     use Band::*;
     let (since_r99, since_rel6) = (pics.release >= Release::R99, pics.release >= Release::Rel6);
-    let sets: [&[Band]; 4] = [
-        &[Gsm900],
-        &[Gsm900, Gsm1800],
-        &[Gsm900, Gsm1800, Gsm1900],
-        &[Gsm850, Gsm900, Gsm1800, Gsm1900],
-    ];
+    let sets: [&[Band]; 4] =
+        [&[Gsm900], &[Gsm900, Gsm1800], &[Gsm900, Gsm1800, Gsm1900], &[Gsm850, Gsm900, Gsm1800, Gsm1900]];
     let bands = dice.pick(if since_r99 { &sets } else { &sets[..2] });
     let (low, high) = (dice.pick(&[4, 4, 5]), dice.pick(&[1, 1, 2]));
     let declared = &mut pics.capabilities;
-    declared.power_classes =
-        bands.iter().map(|&band| (band, if band <= Gsm900 { low } else { high })).collect();
+    declared.power_classes = bands.iter().map(|&band| (band, if band <= Gsm900 { low } else { high })).collect();
     let class = dice.pick(&[2, 4, 8, 10, 12]);
     declared.gprs_multislot_class = Some(class);
     declared.egprs_multislot_class = Some(if dice.chance(50) && since_r99 { class } else { 0 });
@@ -152,22 +146,11 @@ impl Habits {
             coverage_loss: seconds(dice.within(3..=10)),
             hold: seconds(dice.pick(&[0, 5, 20, 75, 180])),
             location_update_first: dice.chance(50),
-            requested_ready: dice.pick(&[
-                None,
-                None,
-                ready(10),
-                ready(10),
-                ready(300),
-                Some(GprsTimer::DEACTIVATED),
-            ]),
+            requested_ready: dice.pick(&[None, None, ready(10), ready(10), ready(300), Some(GprsTimer::DEACTIVATED)]),
             attach_type_2: dice.chance(50),
             optional_elements: dice.chance(60),
             unknown_element: dice.chance(30),
-            band_coding: dice.pick(&[
-                BandCoding::Full,
-                BandCoding::Inherited,
-                BandCoding::Additional,
-            ]),
+            band_coding: dice.pick(&[BandCoding::Full, BandCoding::Inherited, BandCoding::Additional]),
             negotiates_llc: dice.chance(30),
             sends_classmark: dice.chance(60),
             context_requests: dice.pick(&[0, 0, 0, 1, 3]),

@@ -72,9 +72,7 @@ impl MiniCircuitsAttenuator {
             (["FIRMWARE?"], _) => Some("B1".to_owned()),
             (["ATT?"], _) => Some(levels.iter().map(show).collect::<Vec<_>>().join(" ")),
             ([command], 1) => self.set(&["1"], command.strip_prefix("SETATT=")?),
-            (["CHAN", channel, "ATT?"], 2..) => {
-                Some(show(&self.levels.get(channel.parse().ok()?)?))
-            }
+            (["CHAN", channel, "ATT?"], 2..) => Some(show(&self.levels.get(channel.parse().ok()?)?)),
             (["CHAN", channels @ .., "SETATT", db], 2..) => self.set(channels, db),
             _ => None,
         }

@@ -38,11 +38,7 @@ pub struct ModbusBoard {
 impl ModbusBoard {
     const UNIT: u8 = 1;
 
-    pub fn new(
-        framing: ModbusFraming,
-        channels: u16,
-        on_change: impl Fn(u16, bool) + Send + Sync + 'static,
-    ) -> Self {
+    pub fn new(framing: ModbusFraming, channels: u16, on_change: impl Fn(u16, bool) + Send + Sync + 'static) -> Self {
         Self { framing, coils: Channels::new(channels, false, on_change), port: Port::default() }
     }
 
@@ -103,8 +99,7 @@ impl ModbusBoard {
             (READ_COILS, 1..=2000, []) => return self.read(address, value),
             (WRITE_COIL, 0xFF00 | 0, []) => vec![value != 0],
             (WRITE_COILS, 1.., [count, packed @ ..])
-                if u16::from(*count) == value.div_ceil(8)
-                    && packed.len() == usize::from(*count) =>
+                if u16::from(*count) == value.div_ceil(8) && packed.len() == usize::from(*count) =>
             {
                 (0..usize::from(value)).map(|bit| packed[bit / 8] >> (bit % 8) & 1 == 1).collect()
             }

@@ -41,9 +41,7 @@ impl NumatoBoard {
         match command.split(' ').collect::<Vec<_>>()[..] {
             ["ver"] => Some("00000008"),
             ["id", "get"] => Some("SIMULATE"),
-            ["relay", "read", index] => {
-                Some(if self.relays.get(self.channel(index)?)? { "on" } else { "off" })
-            }
+            ["relay", "read", index] => Some(if self.relays.get(self.channel(index)?)? { "on" } else { "off" }),
             ["relay", state @ ("on" | "off"), index] if self.port.obeys() => {
                 self.relays.set(self.channel(index)?, state == "on");
                 None

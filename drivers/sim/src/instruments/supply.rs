@@ -113,12 +113,8 @@ impl BenchSupply {
                 *lock(&self.selected) = self.channel(argument)?;
                 return Ok(());
             }
-            ("OUTP", Some((name, state)), RigolDp832 | SiglentSpd3303x) => {
-                (self.named(name)?, state)
-            }
-            ("OUTP" | "OUTP:STAT", None, model) if model != SiglentSpd3303x => {
-                (*lock(&self.selected), argument)
-            }
+            ("OUTP", Some((name, state)), RigolDp832 | SiglentSpd3303x) => (self.named(name)?, state),
+            ("OUTP" | "OUTP:STAT", None, model) if model != SiglentSpd3303x => (*lock(&self.selected), argument),
             _ => {
                 let (values, channel, most) = self.setting(header)?;
                 let value = argument.parse().map_err(|_| Error::IllegalValue)?;

@@ -62,12 +62,8 @@ impl Module {
                 copied = tokio::io::copy_bidirectional(&mut wire, &mut inner) => copied.map(drop),
                 _ = handset.wait_for_power(|state| state != PowerState::On) => Ok(()),
             },
-            Self::Sim800 => {
-                translate(&mut sim800::Sim800::default(), handset, clock, wire, inner).await
-            }
-            Self::Noisy => {
-                translate(&mut noisy::Noisy::default(), handset, clock, wire, inner).await
-            }
+            Self::Sim800 => translate(&mut sim800::Sim800::default(), handset, clock, wire, inner).await,
+            Self::Noisy => translate(&mut noisy::Noisy::default(), handset, clock, wire, inner).await,
         };
     }
 }

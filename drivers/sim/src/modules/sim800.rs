@@ -59,8 +59,6 @@ impl Dialect for Sim800 {
 
     fn stop(&mut self, state: PowerState) -> Vec<Vec<u8>> {
         let could_speak = std::mem::take(self).stage == Stage::Ready;
-        Vec::from_iter(
-            (could_speak && state == PowerState::Off).then(|| framed("NORMAL POWER DOWN")),
-        )
+        Vec::from_iter((could_speak && state == PowerState::Off).then(|| framed("NORMAL POWER DOWN")))
     }
 }

@@ -74,13 +74,7 @@ impl RandomAccess {
         let (t1, t3, t2) = (number / 1326 % 32, number % 51, number % 26);
         let [.., high, low] = (t1 << 11 | t3 << 5 | t2).to_be_bytes();
         self.sent.push([octet, high, low]);
-        Ok(Some(Frame {
-            arfcn: heard.arfcn,
-            timeslot: 0,
-            channel: Channel::Rach,
-            number,
-            block: vec![octet],
-        }))
+        Ok(Some(Frame { arfcn: heard.arfcn, timeslot: 0, channel: Channel::Rach, number, block: vec![octet] }))
     }
 
     /// Whether an assignment answers one of the last three requests.
@@ -99,16 +93,8 @@ mod tests {
     fn a_request_is_repeated_as_often_as_the_cell_allows() {
         let (mut access, mut random) =
             (RandomAccess::new(Cause::OnePhasePacketAccess), rand::rngs::StdRng::seed_from_u64(1));
-        let heard = |number| Frame {
-            arfcn: 20,
-            timeslot: 0,
-            channel: Channel::Ccch,
-            number,
-            block: Vec::new(),
-        };
-        let polls = (3777..).map_while(|number| {
-            access.request(&heard(number), RachControl(0x65), &mut random).ok()
-        });
+        let heard = |number| Frame { arfcn: 20, timeslot: 0, channel: Channel::Ccch, number, block: Vec::new() };
+        let polls = (3777..).map_while(|number| access.request(&heard(number), RachControl(0x65), &mut random).ok());
         let requests = Vec::from_iter(polls.flatten());
         assert_eq!(requests.len(), 3);
         assert!(requests[1].number - requests[0].number >= 217);

@@ -24,10 +24,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn field<T: TryFrom<u64>>(&mut self, width: u8) -> Option<T> {
-        (0..width)
-            .try_fold(0, |value, _| Some(value << 1 | u64::from(self.bit()?)))?
-            .try_into()
-            .ok()
+        (0..width).try_fold(0, |value, _| Some(value << 1 | u64::from(self.bit()?)))?.try_into().ok()
     }
 
     pub fn skip(&mut self, width: usize) -> &mut Self {
@@ -44,9 +41,7 @@ impl<'a> Reader<'a> {
 
 /// Packs `(value, width)` pairs, and fills the last octet with padding.
 pub fn pack(fields: &[(u64, u8)]) -> Vec<u8> {
-    let bits = fields
-        .iter()
-        .flat_map(|&(value, width)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8));
+    let bits = fields.iter().flat_map(|&(value, width)| (0..width).rev().map(move |bit| (value >> bit & 1) as u8));
     let octet = |bits: &[u8]| {
         let fill = (bits.len()..8).map(|position| super::frame::PADDING >> (7 - position) & 1);
         bits.iter().copied().chain(fill).fold(0, |octet, bit| octet << 1 | bit)

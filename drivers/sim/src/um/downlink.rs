@@ -35,9 +35,7 @@ impl DownlinkTbf {
 
     /// Whether the handset can leave without losing a frame, or getting one again.
     pub fn is_at_rest(&self) -> bool {
-        !self.owes_ack
-            && self.early.is_empty()
-            && (self.partial.is_empty() || self.partial.starts_with(&LLC_DUMMY))
+        !self.owes_ack && self.early.is_empty() && (self.partial.is_empty() || self.partial.starts_with(&LLC_DUMMY))
     }
 
     /// Takes a data block without its MAC header, and gives the LLC frames that it completes.
@@ -60,15 +58,9 @@ impl DownlinkTbf {
     pub fn acknowledge(&mut self) -> Acknowledgement {
         self.owes_ack = false;
         let span = self.early.keys().map(|&number| self.ahead(number) + 1).max().unwrap_or(0);
-        let is_missing =
-            |age: &u8| !self.early.contains_key(&((self.expected + span - 1 - age) % MODULUS));
-        let bitmap =
-            (0..span).filter(is_missing).fold(u64::MAX, |bitmap, age| bitmap & !(1 << age));
-        Acknowledgement {
-            is_final: self.complete,
-            next_number: (self.expected + span) % MODULUS,
-            bitmap,
-        }
+        let is_missing = |age: &u8| !self.early.contains_key(&((self.expected + span - 1 - age) % MODULUS));
+        let bitmap = (0..span).filter(is_missing).fold(u64::MAX, |bitmap, age| bitmap & !(1 << age));
+        Acknowledgement { is_final: self.complete, next_number: (self.expected + span) % MODULUS, bitmap }
     }
 
     fn ahead(&self, number: u8) -> u8 {
@@ -79,8 +71,7 @@ impl DownlinkTbf {
     fn unpack(&mut self, block: &[u8], frames: &mut Vec<Vec<u8>>) {
         let &[first, second, ref rest @ ..] = block else { return };
         let last_indicator = rest.iter().position(|indicator| indicator & 1 != 0);
-        let indicator_count =
-            if second & 1 != 0 { 0 } else { last_indicator.map_or(0, |index| index + 1) };
+        let indicator_count = if second & 1 != 0 { 0 } else { last_indicator.map_or(0, |index| index + 1) };
         let (indicators, mut data) = rest.split_at(indicator_count);
         for indicator in indicators {
             // A length of 0 says that the frame goes on in the next block.
@@ -110,16 +101,10 @@ mod tests {
         let mut tbf = DownlinkTbf::new(0);
         assert_eq!(receive(&mut tbf, "0001a1a2"), [""; 0]);
         assert_eq!(receive(&mut tbf, "010405c22b2b"), [""; 0]);
-        assert_eq!(
-            tbf.acknowledge(),
-            Acknowledgement { is_final: false, next_number: 3, bitmap: !0b010 }
-        );
+        assert_eq!(tbf.acknowledge(), Acknowledgement { is_final: false, next_number: 3, bitmap: !0b010 });
         assert_eq!(receive(&mut tbf, "0002060ba3b1b2c1"), ["a1a2a3", "b1b2", "c1c2"]);
         assert_eq!(receive(&mut tbf, "0001a1a2"), [""; 0]);
         assert!(!tbf.is_at_rest());
-        assert_eq!(
-            tbf.acknowledge(),
-            Acknowledgement { is_final: true, next_number: 3, bitmap: u64::MAX }
-        );
+        assert_eq!(tbf.acknowledge(), Acknowledgement { is_final: true, next_number: 3, bitmap: u64::MAX });
     }
 }

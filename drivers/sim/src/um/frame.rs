@@ -30,9 +30,7 @@ impl Frame {
     /// `None` for anything but a downlink block on a channel that this radio uses.
     pub fn decode_downlink(datagram: &[u8]) -> Option<Self> {
         let (header, block) = datagram.split_first_chunk::<16>()?;
-        let [2, 4, 1, timeslot, high @ ..0x40, low, _, _, a @ 0, b, c, d, kind, _, subchannel, _] =
-            *header
-        else {
+        let [2, 4, 1, timeslot, high @ ..0x40, low, _, _, a @ 0, b, c, d, kind, _, subchannel, _] = *header else {
             return None;
         };
         let number = u32::from_be_bytes([a, b, c, d]);
@@ -44,13 +42,7 @@ impl Frame {
             0x0d if number % 13 != 12 => Channel::Pdch,
             _ => return None,
         };
-        Some(Self {
-            arfcn: u16::from_be_bytes([high, low]),
-            timeslot,
-            channel,
-            number,
-            block: block.to_vec(),
-        })
+        Some(Self { arfcn: u16::from_be_bytes([high, low]), timeslot, channel, number, block: block.to_vec() })
     }
 
     pub fn encode_uplink(&self) -> Vec<u8> {

@@ -69,9 +69,7 @@ impl Link {
 
     pub fn send(&mut self, message: &[u8]) {
         let count = message.len().div_ceil(N201);
-        self.segments.extend(
-            message.chunks(N201).zip(1..).map(|(segment, nth)| (segment.to_vec(), nth < count)),
-        );
+        self.segments.extend(message.chunks(N201).zip(1..).map(|(segment, nth)| (segment.to_vec(), nth < count)));
     }
 
     /// Disconnects once all messages are through.
@@ -96,9 +94,7 @@ impl Link {
                 self.enter(State::Established);
                 return Some(Indication::Established);
             }
-            (State::Establishing | State::Disconnecting, UA | DM) | (_, DISC) => {
-                self.enter(State::Over)
-            }
+            (State::Establishing | State::Disconnecting, UA | DM) | (_, DISC) => self.enter(State::Over),
             (State::Established, numbered) if numbered & 3 != 3 => {
                 if self.tries > 0 && control >> 5 == (self.send_number + 1) % 8 {
                     self.segments.pop_front();
@@ -127,21 +123,12 @@ impl Link {
         self.waited = self.waited.saturating_add(1);
         let acknowledgement = self.receive_number << 5;
         let command = match (self.state, self.segments.front()) {
-            _ if self.owed == Some(POLL_OR_FINAL) || (self.tries > 0 && self.waited < PATIENCE) => {
-                None
-            }
-            (State::Establishing, _) => {
-                Some(frame(OUR_COMMAND, SABM | POLL_OR_FINAL, &self.first_message, false))
-            }
+            _ if self.owed == Some(POLL_OR_FINAL) || (self.tries > 0 && self.waited < PATIENCE) => None,
+            (State::Establishing, _) => Some(frame(OUR_COMMAND, SABM | POLL_OR_FINAL, &self.first_message, false)),
             (State::Disconnecting, _) => Some(frame(OUR_COMMAND, DISC | POLL_OR_FINAL, &[], false)),
             (State::Established, Some((segment, more))) => {
                 let poll = if self.tries > 0 { POLL_OR_FINAL } else { 0 };
-                Some(frame(
-                    OUR_COMMAND,
-                    acknowledgement | poll | self.send_number << 1,
-                    segment,
-                    *more,
-                ))
+                Some(frame(OUR_COMMAND, acknowledgement | poll | self.send_number << 1, segment, *more))
             }
             _ => None,
         };
@@ -160,8 +147,7 @@ impl Link {
 
     fn deliver(&mut self) -> Option<Indication> {
         let message = std::mem::take(&mut self.received);
-        let Ok(Message::ChannelRelease(release)) = Message::decode(Direction::Downlink, &message)
-        else {
+        let Ok(Message::ChannelRelease(release)) = Message::decode(Direction::Downlink, &message) else {
             return Some(Indication::Message(message));
         };
         self.gprs_resumed = release.gprs_resumption == Some(GprsResumption::Acknowledged);
@@ -175,8 +161,7 @@ impl Link {
 }
 
 fn frame(address: u8, control: u8, information: &[u8], more: bool) -> Vec<u8> {
-    [&[address, control, (information.len() as u8) << 2 | u8::from(more) << 1 | 1], information]
-        .concat()
+    [&[address, control, (information.len() as u8) << 2 | u8::from(more) << 1 | 1], information].concat()
 }
 
 #[cfg(test)]
@@ -192,15 +177,9 @@ mod tests {
         let mut link = Link::new(vec![0x06, 0x27]);
         link.send(&[0x05, 0x1b]);
         assert_eq!(turn(&mut link, "030301"), (None, "013f090627".into()));
-        assert_eq!(
-            turn(&mut link, "0173090627"),
-            (Some(Indication::Established), "010009051b".into())
-        );
+        assert_eq!(turn(&mut link, "0173090627"), (Some(Indication::Established), "010009051b".into()));
         assert_eq!(turn(&mut link, "03200705"), (None, "032101".into()));
-        assert_eq!(
-            turn(&mut link, "03220502"),
-            (Some(Indication::Message(vec![0x05, 0x02])), "034101".into())
-        );
+        assert_eq!(turn(&mut link, "03220502"), (Some(Indication::Message(vec![0x05, 0x02])), "034101".into()));
         assert_eq!(turn(&mut link, "03320502"), (None, "035101".into()));
         assert_eq!(turn(&mut link, "032411060d00c1"), (None, "015301".into()));
         turn(&mut link, "017301");
@@ -218,9 +197,7 @@ mod tests {
     #[test]
     fn an_unanswered_frame_is_repeated_and_then_given_up() {
         let mut link = Link::new(vec![0x06, 0x27]);
-        let sent = Vec::from_iter(
-            std::iter::from_fn(|| (!link.is_over()).then(|| link.transmit())).take(99),
-        );
+        let sent = Vec::from_iter(std::iter::from_fn(|| (!link.is_over()).then(|| link.transmit())).take(99));
         assert_eq!(sent.iter().filter(|frame| frame[1] == 0x3f).count(), 6);
     }
 }

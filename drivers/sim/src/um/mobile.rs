@@ -156,9 +156,7 @@ impl Radio {
                 self.upward.extend(link.receive(&frame.block));
                 Some(vec![frame.reply(frame.number + SDCCH_UPLINK_LAG, link.transmit())])
             }
-            (Mode::Transfer(transfer), _)
-                if (frame.timeslot, frame.channel) == (transfer.timeslot, Channel::Pdch) =>
-            {
+            (Mode::Transfer(transfer), _) if (frame.timeslot, frame.channel) == (transfer.timeslot, Channel::Pdch) => {
                 self.awake_until = now + NON_DRX;
                 Some(transfer.hear(frame, &mut self.outbox, &mut self.upward, now))
             }
@@ -172,10 +170,8 @@ impl Radio {
     }
 
     fn on_ccch(&mut self, frame: &Frame, si3: Si3, si13: Si13, now: Instant) {
-        let is_own_group =
-            self.imsi.as_ref().is_some_and(|imsi| si3.paging.is_paging_block(imsi, frame.number));
-        let assignment =
-            Assignment::decode(&frame.block).filter(|assignment| assignment.arfcn == frame.arfcn);
+        let is_own_group = self.imsi.as_ref().is_some_and(|imsi| si3.paging.is_paging_block(imsi, frame.number));
+        let assignment = Assignment::decode(&frame.block).filter(|assignment| assignment.arfcn == frame.arfcn);
         let Some(Assignment { timeslot, reference, grant, .. }) = assignment else {
             if is_own_group && matches!(self.mode, Mode::Idle) {
                 self.upward.extend(pages(&frame.block));
@@ -188,12 +184,9 @@ impl Radio {
         };
         let is_awake = matches!(self.mode, Mode::Idle) && (is_own_group || now < self.awake_until);
         self.mode = match (answered, grant) {
-            (Some(Cause::Connection(_)), Grant::Sdcch { subchannel }) => {
-                Mode::Dedicated { timeslot, subchannel }
-            }
+            (Some(Cause::Connection(_)), Grant::Sdcch { subchannel }) => Mode::Dedicated { timeslot, subchannel },
             (Some(Cause::OnePhasePacketAccess), Grant::Uplink { tfi, usf }) => {
-                Transfer::for_uplink(timeslot, tfi, usf, &self.outbox, si13, now)
-                    .map_or(Mode::Idle, Mode::Transfer)
+                Transfer::for_uplink(timeslot, tfi, usf, &self.outbox, si13, now).map_or(Mode::Idle, Mode::Transfer)
             }
             (_, Grant::Downlink { tlli, tfi }) if is_awake && self.tllis.contains(&tlli) => {
                 Mode::Transfer(Transfer::for_downlink(timeslot, tfi, tlli, si13, now))
@@ -206,9 +199,7 @@ impl Radio {
     /// Leaves a mode whose work is done, and takes up what waits: frames first, then a connection.
     fn move_on(&mut self, now: Instant) {
         match (&self.mode, &self.connection) {
-            (Mode::Transfer(transfer), wanted)
-                if transfer.is_over(&self.outbox, wanted.is_some()) =>
-            {
+            (Mode::Transfer(transfer), wanted) if transfer.is_over(&self.outbox, wanted.is_some()) => {
                 self.mode = Mode::Idle;
             }
             (Mode::Dedicated { .. }, Some((_, link))) if link.is_over() => {
@@ -234,9 +225,7 @@ impl Radio {
 
     fn end_connection(&mut self) {
         let ended = self.connection.take();
-        self.upward.extend(
-            ended.map(|(_, link)| Indication::Released { gprs_resumed: link.gprs_resumed() }),
-        );
+        self.upward.extend(ended.map(|(_, link)| Indication::Released { gprs_resumed: link.gprs_resumed() }));
     }
 }
 
@@ -246,10 +235,7 @@ fn pages(block: &[u8]) -> Vec<Indication> {
     else {
         return Vec::new();
     };
-    let called = [request.first]
-        .into_iter()
-        .chain(request.second)
-        .filter(|page| page.identity != MobileIdentity::None);
+    let called = [request.first].into_iter().chain(request.second).filter(|page| page.identity != MobileIdentity::None);
     called
         .map(|page| Indication::Page {
             domain: if page.packet { Domain::Ps } else { Domain::Cs },

@@ -51,8 +51,7 @@ fn uplink_ack(bits: &mut Reader<'_>) -> Option<(Address, Control)> {
     let tfi = bits.skip(2).field(5)?;
     expect(bits, 0, 1)?; // not EGPRS
     let is_final = bits.skip(2).bit()?;
-    let acknowledgement =
-        Acknowledgement { is_final, next_number: bits.field(7)?, bitmap: bits.field(64)? };
+    let acknowledgement = Acknowledgement { is_final, next_number: bits.field(7)?, bitmap: bits.field(64)? };
     let winner = if bits.bit()? { Some(Tlli(bits.field(32)?)) } else { None };
     Some((Address::UplinkTfi(tfi), Control::UplinkAck { acknowledgement, winner }))
 }
@@ -118,20 +117,9 @@ pub fn control_ack(tlli: Tlli) -> Vec<u8> {
 }
 
 /// PACKET DOWNLINK ACK/NACK (11.2.6), which can ask for an uplink TBF for so many octets.
-pub fn downlink_ack(
-    tfi: u8,
-    acknowledgement: Acknowledgement,
-    uplink_octets: Option<usize>,
-) -> Vec<u8> {
+pub fn downlink_ack(tfi: u8, acknowledgement: Acknowledgement, uplink_octets: Option<usize>) -> Vec<u8> {
     let Acknowledgement { is_final, next_number, bitmap } = acknowledgement;
-    let head = [
-        CONTROL_BLOCK,
-        (0x02, 6),
-        (tfi.into(), 5),
-        (is_final.into(), 1),
-        (next_number.into(), 7),
-        (bitmap, 64),
-    ];
+    let head = [CONTROL_BLOCK, (0x02, 6), (tfi.into(), 5), (is_final.into(), 1), (next_number.into(), 7), (bitmap, 64)];
     let request = match uplink_octets {
         // The highest priority, acknowledged mode, and not an LLC acknowledgement.
         Some(octets) => vec![(1, 1), (0, 4 + 2 + 1), (1, 1), (octets as u64, 16)],
@@ -154,10 +142,7 @@ mod tests {
     fn the_messages_of_the_pcu_are_read() {
         let acknowledgement = Acknowledgement { is_final: true, next_number: 1, bitmap: 1 };
         let ack = Control::UplinkAck { acknowledgement, winner: Some(Tlli(0xc000_0001)) };
-        assert_eq!(
-            decode("24006040000000000000007800000038014b"),
-            Some((Address::UplinkTfi(0), ack))
-        );
+        assert_eq!(decode("24006040000000000000007800000038014b"), Some((Address::UplinkTfi(0), ack)));
         let assignment = Control::DownlinkAssignment { tfi: 0 };
         assert_eq!(decode("0800000c024052080080"), Some((Address::UplinkTfi(0), assignment)));
     }

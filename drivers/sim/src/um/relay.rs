@@ -29,8 +29,7 @@ struct Path {
 
 impl Relay {
     pub fn new(carriers: &[UmCarrier]) -> Self {
-        let path =
-            |&carrier| Path { carrier, attenuation_db: 0.0, last_downlink: 0, pcu_clock: None };
+        let path = |&carrier| Path { carrier, attenuation_db: 0.0, last_downlink: 0, pcu_clock: None };
         Self { paths: carriers.iter().map(path).collect() }
     }
 
@@ -41,19 +40,13 @@ impl Relay {
     }
 
     /// Gives a downlink datagram to `hear`, with its level. Returns the uplink datagrams, with the port of their BTS.
-    pub fn pass(
-        &mut self,
-        datagram: &[u8],
-        hear: impl FnOnce(&Frame, f64) -> Vec<Frame>,
-    ) -> Vec<(u16, Vec<u8>)> {
+    pub fn pass(&mut self, datagram: &[u8], hear: impl FnOnce(&Frame, f64) -> Vec<Frame>) -> Vec<(u16, Vec<u8>)> {
         let Some(frame) = Frame::decode_downlink(datagram) else { return Vec::new() };
-        let Some(path) = self.paths.iter_mut().find(|path| path.carrier.arfcn == frame.arfcn)
-        else {
+        let Some(path) = self.paths.iter_mut().find(|path| path.carrier.arfcn == frame.arfcn) else {
             return Vec::new();
         };
         let level_dbm = Air::FULL_LEVEL_DBM - path.attenuation_db;
-        let mut uplink =
-            if level_dbm >= SENSITIVITY_DBM { hear(&frame, level_dbm) } else { Vec::new() };
+        let mut uplink = if level_dbm >= SENSITIVITY_DBM { hear(&frame, level_dbm) } else { Vec::new() };
         uplink.extend(path.fillers(&frame, &uplink));
         uplink.iter().map(|frame| (path.carrier.uplink_port, frame.encode_uplink())).collect()
     }
@@ -66,11 +59,7 @@ impl Path {
         if std::mem::replace(&mut self.last_downlink, downlink.number) > downlink.number {
             self.pcu_clock = None;
         }
-        let sent = uplink
-            .iter()
-            .filter(|frame| frame.channel == Channel::Pdch)
-            .map(|frame| frame.number)
-            .max();
+        let sent = uplink.iter().filter(|frame| frame.channel == Channel::Pdch).map(|frame| frame.number).max();
         self.pcu_clock = self.pcu_clock.max(sent);
         let number = match downlink.channel {
             Channel::Pdch => downlink.number,

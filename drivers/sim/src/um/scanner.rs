@@ -58,21 +58,13 @@ pub struct Si13 {
 impl Scanner {
     /// Takes in a block, and gives the system information of its carrier once that is complete.
     pub fn hear(&mut self, frame: &Frame, level_dbm: f64, now: Instant) -> Option<(Si3, Si13)> {
-        let fresh = || Carrier {
-            first_heard: now,
-            last_heard: now,
-            last_number: 0,
-            level_dbm,
-            si3: None,
-            si13: None,
-        };
+        let fresh = || Carrier { first_heard: now, last_heard: now, last_number: 0, level_dbm, si3: None, si13: None };
         let carrier = self.carriers.entry(frame.arfcn).or_insert_with(fresh);
         // With synchronisation lost, it may be another cell.
         if frame.number < carrier.last_number {
             *carrier = fresh();
         }
-        (carrier.last_heard, carrier.last_number, carrier.level_dbm) =
-            (now, frame.number, level_dbm);
+        (carrier.last_heard, carrier.last_number, carrier.level_dbm) = (now, frame.number, level_dbm);
         match (frame.channel, &frame.block[..]) {
             (Channel::Bcch, [_, 0x06, 0x1b, body @ ..]) => carrier.si3 = Si3::decode(body),
             (Channel::Bcch, [_, 0x06, 0x00, rest @ ..]) => carrier.si13 = Si13::decode(rest),
@@ -84,11 +76,9 @@ impl Scanner {
     /// The usable cells. `None` while a new carrier is being read, for it may be the best.
     pub fn cells(&mut self, now: Instant) -> Option<Vec<HeardCell>> {
         self.carriers.retain(|_, carrier| now < carrier.last_heard + LOSS_TIME);
-        let is_being_read = |carrier: &Carrier| {
-            carrier.si3.zip(carrier.si13).is_none() && now < carrier.first_heard + READING_TIME
-        };
-        (!self.carriers.values().any(is_being_read))
-            .then(|| self.carriers.values().filter_map(Carrier::cell).collect())
+        let is_being_read =
+            |carrier: &Carrier| carrier.si3.zip(carrier.si13).is_none() && now < carrier.first_heard + READING_TIME;
+        (!self.carriers.values().any(is_being_read)).then(|| self.carriers.values().filter_map(Carrier::cell).collect())
     }
 }
 
@@ -158,13 +148,7 @@ mod tests {
     use super::*;
 
     fn bcch(number: u32, block: &str) -> Frame {
-        Frame {
-            arfcn: 20,
-            timeslot: 0,
-            channel: Channel::Bcch,
-            number,
-            block: hex::decode(block).unwrap(),
-        }
+        Frame { arfcn: 20, timeslot: 0, channel: Channel::Bcch, number, block: hex::decode(block).unwrap() }
     }
 
     #[test]

@@ -72,46 +72,27 @@ pub struct Transfer {
 }
 
 impl Transfer {
-    pub fn for_uplink(
-        timeslot: u8,
-        tfi: u8,
-        usf: u8,
-        outbox: &Outbox,
-        options: Si13,
-        now: Instant,
-    ) -> Option<Self> {
+    pub fn for_uplink(timeslot: u8, tfi: u8, usf: u8, outbox: &Outbox, options: Si13, now: Instant) -> Option<Self> {
         let (tlli, frame) = outbox.frames.front()?;
         let tbf = UplinkTbf::new(tfi, usf, frame, Some(*tlli), options.countdown_from);
         Some(Self { uplink: Some((tbf, now + T3182)), ..Self::new(timeslot, *tlli, options) })
     }
 
     pub fn for_downlink(timeslot: u8, tfi: u8, tlli: Tlli, options: Si13, now: Instant) -> Self {
-        Self {
-            downlink: Some((DownlinkTbf::new(tfi), now + T3190)),
-            ..Self::new(timeslot, tlli, options)
-        }
+        Self { downlink: Some((DownlinkTbf::new(tfi), now + T3190)), ..Self::new(timeslot, tlli, options) }
     }
 
     fn new(timeslot: u8, tlli: Tlli, options: Si13) -> Self {
-        Self {
-            timeslot,
-            tlli,
-            options,
-            uplink: None,
-            downlink: None,
-            requested_until: None,
-            turns: BTreeMap::new(),
-        }
+        Self { timeslot, tlli, options, uplink: None, downlink: None, requested_until: None, turns: BTreeMap::new() }
     }
 
     /// Whether the handset goes back to the CCCH. It cuts an idle downlink TBF short if it `wants_connection`.
     pub fn is_over(&self, outbox: &Outbox, wants_connection: bool) -> bool {
-        let downlink_lets_go =
-            self.downlink.as_ref().is_none_or(|(tbf, _)| match outbox.is_empty() {
-                true => wants_connection && tbf.is_at_rest(),
-                // A finished TBF has no polls in which to ask for the uplink.
-                false => tbf.is_complete() && tbf.is_at_rest() && self.requested_until.is_none(),
-            });
+        let downlink_lets_go = self.downlink.as_ref().is_none_or(|(tbf, _)| match outbox.is_empty() {
+            true => wants_connection && tbf.is_at_rest(),
+            // A finished TBF has no polls in which to ask for the uplink.
+            false => tbf.is_complete() && tbf.is_at_rest() && self.requested_until.is_none(),
+        });
         self.uplink.is_none() && self.turns.is_empty() && downlink_lets_go
     }
 
@@ -131,11 +112,8 @@ impl Transfer {
     ) -> Vec<Frame> {
         let later = self.turns.split_off(&(frame.number + 1));
         let due = std::mem::replace(&mut self.turns, later).into_iter();
-        let sent = due
-            .filter_map(|(number, turn)| {
-                Some(frame.reply(number, self.take_turn(turn, outbox, now)?))
-            })
-            .collect();
+        let sent =
+            due.filter_map(|(number, turn)| Some(frame.reply(number, self.take_turn(turn, outbox, now)?))).collect();
 
         let Some((&mac, body)) = frame.block.split_first() else { return sent };
         let answer = match mac >> 6 {
@@ -159,10 +137,8 @@ impl Transfer {
             Turn::ControlAck => Some(pacch::control_ack(self.tlli)),
             Turn::DownlinkAck => {
                 let (tbf, until) = self.downlink.as_mut()?;
-                let may_ask =
-                    self.uplink.is_none() && self.requested_until.is_none() && !tbf.is_complete();
-                let wanted =
-                    outbox.frames.front().filter(|_| may_ask).map(|(_, frame)| frame.len());
+                let may_ask = self.uplink.is_none() && self.requested_until.is_none() && !tbf.is_complete();
+                let wanted = outbox.frames.front().filter(|_| may_ask).map(|(_, frame)| frame.len());
                 if wanted.is_some() {
                     self.requested_until = Some(now + self.options.t3168);
                 }
@@ -175,20 +151,13 @@ impl Transfer {
     }
 
     /// These two say how a poll in the block is answered, if the block is for this handset.
-    fn on_data(
-        &mut self,
-        block: &[u8],
-        upward: &mut Vec<Indication>,
-        now: Instant,
-    ) -> Option<Turn> {
+    fn on_data(&mut self, block: &[u8], upward: &mut Vec<Indication>, now: Instant) -> Option<Turn> {
         let tfi = block.first()? >> 1 & 0x1f;
         let (tbf, until) = self.downlink.as_mut().filter(|(tbf, _)| tbf.tfi == tfi)?;
         if !tbf.is_complete() {
             *until = now + T3190;
         }
-        upward.extend(
-            tbf.receive(block).into_iter().map(|frame| Indication::Llc { tlli: self.tlli, frame }),
-        );
+        upward.extend(tbf.receive(block).into_iter().map(|frame| Indication::Llc { tlli: self.tlli, frame }));
         Some(Turn::DownlinkAck)
     }
 
@@ -199,8 +168,7 @@ impl Transfer {
         upward: &mut Vec<Indication>,
         now: Instant,
     ) -> Option<Turn> {
-        let (_, control) = Control::decode(message, self.timeslot)
-            .filter(|&(address, _)| self.answers_to(address))?;
+        let (_, control) = Control::decode(message, self.timeslot).filter(|&(address, _)| self.answers_to(address))?;
         match control {
             Control::UplinkAck { winner: Some(winner), .. } if winner != self.tlli => {
                 self.uplink = None;
@@ -211,20 +179,15 @@ impl Transfer {
                 self.uplink = None;
                 upward.extend(outbox.settle(true));
             }
-            Control::UplinkAck { acknowledgement, .. } => {
-                self.uplink.as_mut()?.0.acknowledge(acknowledgement)
-            }
+            Control::UplinkAck { acknowledgement, .. } => self.uplink.as_mut()?.0.acknowledge(acknowledgement),
             Control::UplinkAssignment { .. } if self.uplink.is_some() => {}
             Control::UplinkAssignment { tfi, usf } => {
                 let (tlli, frame) = outbox.frames.front()?;
                 let tbf = UplinkTbf::new(tfi, usf, frame, None, self.options.countdown_from);
                 // The blocks will not name the handset, so the acknowledgement of this message tells of a new TLLI.
-                (self.tlli, self.uplink, self.requested_until) =
-                    (*tlli, Some((tbf, now + T3182)), None);
+                (self.tlli, self.uplink, self.requested_until) = (*tlli, Some((tbf, now + T3182)), None);
             }
-            Control::DownlinkAssignment { tfi } => {
-                self.downlink = Some((DownlinkTbf::new(tfi), now + T3190))
-            }
+            Control::DownlinkAssignment { tfi } => self.downlink = Some((DownlinkTbf::new(tfi), now + T3190)),
         }
         Some(Turn::ControlAck)
     }
@@ -232,9 +195,7 @@ impl Transfer {
     fn answers_to(&self, address: Address) -> bool {
         match address {
             Address::UplinkTfi(tfi) => self.uplink.as_ref().is_some_and(|(tbf, _)| tbf.tfi == tfi),
-            Address::DownlinkTfi(tfi) => {
-                self.downlink.as_ref().is_some_and(|(tbf, _)| tbf.tfi == tfi)
-            }
+            Address::DownlinkTfi(tfi) => self.downlink.as_ref().is_some_and(|(tbf, _)| tbf.tfi == tfi),
             Address::Tlli(tlli) => tlli == self.tlli,
         }
     }
@@ -255,13 +216,8 @@ mod tests {
         let mut transfer = Transfer::for_downlink(7, 0, Tlli(0x8000_0007), options, now);
         outbox.add(Tlli(0xc000_0009), vec![0xaa]);
         let mut hear = |number, block| {
-            let frame = Frame {
-                arfcn: 20,
-                timeslot: 7,
-                channel: Channel::Pdch,
-                number,
-                block: hex::decode(block).unwrap(),
-            };
+            let frame =
+                Frame { arfcn: 20, timeslot: 7, channel: Channel::Pdch, number, block: hex::decode(block).unwrap() };
             let sent = transfer.hear(&frame, &mut outbox, &mut Vec::new(), now);
             Vec::from_iter(sent.iter().map(|frame| (frame.number, hex::encode(&frame.block[..5]))))
         };

@@ -21,13 +21,7 @@ impl UplinkTbf {
     /// After a one-phase access the blocks name the handset, for `contention` resolution.
     ///
     /// Every block does, as the frame is cut up beforehand.
-    pub fn new(
-        tfi: u8,
-        usf: u8,
-        frame: &[u8],
-        contention: Option<Tlli>,
-        countdown_from: u8,
-    ) -> Self {
+    pub fn new(tfi: u8, usf: u8, frame: &[u8], contention: Option<Tlli>, countdown_from: u8) -> Self {
         let tlli = contention.map(|tlli| tlli.0.to_be_bytes().to_vec()).unwrap_or_default();
         let pieces = frame.chunks(CAPACITY - tlli.len());
         let count = pieces.len();
@@ -37,11 +31,8 @@ impl UplinkTbf {
             // A frame that fills the last block needs no length indicator (10.4.14).
             let is_full = tlli.len() + piece.len() == CAPACITY;
             let length = if is_full { Vec::new() } else { vec![(piece.len() as u8) << 2 | 1] };
-            let header = [
-                countdown << 2,
-                tfi << 1 | u8::from(contention.is_some()),
-                (number as u8) << 1 | u8::from(is_full),
-            ];
+            let header =
+                [countdown << 2, tfi << 1 | u8::from(contention.is_some()), (number as u8) << 1 | u8::from(is_full)];
             Some([&header[..], &length, &tlli, piece].concat())
         };
         Self { tfi, usf, blocks: pieces.enumerate().map(block).collect(), next: 0 }
@@ -51,8 +42,7 @@ impl UplinkTbf {
     pub fn next_block(&mut self) -> Option<Vec<u8>> {
         let oldest = self.blocks.iter().position(Option::is_some)?;
         let window_end = self.blocks.len().min(oldest + WINDOW);
-        let number =
-            (self.next..window_end).find(|&number| self.blocks[number].is_some()).unwrap_or(oldest);
+        let number = (self.next..window_end).find(|&number| self.blocks[number].is_some()).unwrap_or(oldest);
         self.next = number + 1;
         self.blocks[number].clone()
     }
@@ -73,8 +63,7 @@ mod tests {
 
     #[test]
     fn a_short_frame_takes_one_block() {
-        let mut tbf =
-            UplinkTbf::new(0, 0, &[0x01, 0xe0, 0x1c, 0xa2, 0xb3], Some(Tlli(0xc000_0007)), 15);
+        let mut tbf = UplinkTbf::new(0, 0, &[0x01, 0xe0, 0x1c, 0xa2, 0xb3], Some(Tlli(0xc000_0007)), 15);
         assert_eq!(hex::encode(tbf.next_block().unwrap()), "00010015c000000701e01ca2b3");
     }
 

@@ -33,8 +33,7 @@ const RELEASE: Command = Command::Release { connection: CONNECTION, resume_gprs:
 async fn a_connection_is_reported_step_by_step() {
     let (mut lab, events) = connected().await;
     let (cell, connection) = (CELL, CONNECTION);
-    let message =
-        |octets| Event::Message { cell, connection, message: hex::decode(octets).unwrap() };
+    let message = |octets| Event::Message { cell, connection, message: hex::decode(octets).unwrap() };
     assert_eq!(
         events,
         [
@@ -86,8 +85,7 @@ async fn nothing_crosses_below_the_sensitivity() {
 async fn a_radio_carries_one_cell_until_a_reset() {
     let mut lab = Lab::new(HandsetSpec::default()).await;
     lab.add_cell("001/01/1/1").await;
-    let on =
-        |radio| Command::CellOn { cell: Cell { id: CellId(9), radio, ..lab.template.clone() } };
+    let on = |radio| Command::CellOn { cell: Cell { id: CellId(9), radio, ..lab.template.clone() } };
     assert_eq!(lab.ss.execute(on(1)).await.unwrap_err().cause, "radio 1 already carries a cell");
     assert_eq!(lab.ss.execute(on(2)).await.unwrap_err().cause, "there is no radio 2 among its 2");
     lab.ss.reset().await.unwrap();

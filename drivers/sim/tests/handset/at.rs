@@ -123,11 +123,7 @@ async fn only_an_outstanding_attach_outlasts_its_command() {
         lab.serve(2).await;
         assert_eq!(lab.take_lines(), ["+CME ERROR: 30"]);
         lab.add_cell(HOME).await;
-        let first = if outstanding {
-            "attach Combined IMSI no-TMSI random"
-        } else {
-            "location Normal IMSI"
-        };
+        let first = if outstanding { "attach Combined IMSI no-TMSI random" } else { "location Normal IMSI" };
         lab.expect(60, &[first, "complete"]).await.unwrap();
     }
 }
@@ -143,9 +139,7 @@ async fn the_sim_files_can_be_read_and_written() {
     assert_eq!(lab.at("AT+CRSM=176,28542,0,9,4").await, ["+CRSM: 103,0", "OK"]);
     assert_eq!(lab.at("AT+CRSM=176,1,0,0,0").await, ["+CRSM: 106,130", "OK"]);
     lab.add_cell(HOME).await;
-    lab.expect(10, &["attach Combined P9 002/01/5/6 S7 no-TMSI foreign", "complete"])
-        .await
-        .unwrap();
+    lab.expect(10, &["attach Combined P9 002/01/5/6 S7 no-TMSI foreign", "complete"]).await.unwrap();
     let location = "+CRSM: 144,0,\"0000000100F1100001FF00\"";
     assert_eq!(lab.at("AT+CRSM=176,28542,0,0,11").await, [location, "OK"]);
 }

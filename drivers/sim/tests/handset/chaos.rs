@@ -35,8 +35,7 @@ async fn disturb(lab: &mut Lab, kind: u8, choice: u8) {
         6 => lab.page([Domain::Cs, Domain::Ps][pick(2)], (choice / 2 % 3).into()).await,
         7 => {
             let (detach_type, cause) = ((choice % 4).into(), Some((choice / 4 % 18).into()));
-            lab.send_if_possible(DetachRequestDl { detach_type, cause, ..Default::default() })
-                .await;
+            lab.send_if_possible(DetachRequestDl { detach_type, cause, ..Default::default() }).await;
         }
         8 => lab.send_if_possible(Message::Other(vec![0x08, choice % 0x22, choice, 0, 0])).await,
         _ => lab.press_key().await,

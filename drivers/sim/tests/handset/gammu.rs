@@ -37,14 +37,7 @@ async fn gammu_identifies_the_handset_and_its_network() {
     lab.handset.serve_at(Box::new(near_end));
 
     let printed = gammu(&port, "identify").await + &gammu(&port, "networkinfo").await;
-    for fact in [
-        "Simulated handset",
-        "001010000000008",
-        "001010123456063",
-        "home network",
-        "LAC 00AB",
-        "attached",
-    ] {
+    for fact in ["Simulated handset", "001010000000008", "001010123456063", "home network", "LAC 00AB", "attached"] {
         assert!(printed.contains(fact), "no {fact:?} in\n{printed}");
     }
 }

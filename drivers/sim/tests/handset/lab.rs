@@ -2,9 +2,7 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{
-    Cell, CellId, Clock, Command, Domain, Events, Nmo, PicsFlag, Rat, SystemSimulator,
-};
+use gmmbench_api::{Cell, CellId, Clock, Command, Domain, Events, Nmo, PicsFlag, Rat, SystemSimulator};
 use gmmbench_sim::{Air, HandsetSpec, SimulatedHandset, SimulatedSs};
 use gmmbench_wire::{Message, Tmsi};
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
@@ -55,18 +53,7 @@ impl Lab {
             min_level_dbm: -100,
             hysteresis_db: 4,
         };
-        Self {
-            clock,
-            handset,
-            air,
-            ss,
-            events,
-            network,
-            template,
-            has_key,
-            port,
-            printed: Vec::new(),
-        }
+        Self { clock, handset, air, ss, events, network, template, has_key, port, printed: Vec::new() }
     }
 
     /// Starts a further cell, at -60 dBm. Cells count from 1 and take the radios in turn.

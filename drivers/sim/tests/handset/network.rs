@@ -111,9 +111,7 @@ impl Network {
                 | Message::ServiceRequest(_)
                 | Message::LocationUpdatingRequest(_)
         );
-        if let Message::AuthCipheringFailure(AuthCipheringFailure { auts: Some(auts), .. }) =
-            request
-        {
+        if let Message::AuthCipheringFailure(AuthCipheringFailure { auts: Some(auts), .. }) = request {
             let (request, vector) = self.securing.take().unwrap();
             self.sqn = self.credentials.sqn_from_auts(&vector.rand, &auts).unwrap();
             return self.challenge_or_answer(request);
@@ -125,13 +123,8 @@ impl Network {
         let vector = self.credentials.vector([self.ptmsis; 16], self.sqn, [0x80, 0]);
         let (rand, autn) = (vector.rand, Some(vector.autn));
         let challenge: Message = match request.protocol() {
-            Protocol::Mm => {
-                AuthenticationRequest { cksn: 1, rand, autn, ..Default::default() }.into()
-            }
-            _ => {
-                AuthCipheringRequest { cksn: Some(1), rand: Some(rand), autn, ..Default::default() }
-                    .into()
-            }
+            Protocol::Mm => AuthenticationRequest { cksn: 1, rand, autn, ..Default::default() }.into(),
+            _ => AuthCipheringRequest { cksn: Some(1), rand: Some(rand), autn, ..Default::default() }.into(),
         };
         self.securing = Some((request, vector));
         vec![self.command_for(challenge)]
@@ -155,27 +148,21 @@ impl Network {
         let reply = self.reply_to(request);
         let is_over = match request {
             Message::LocationUpdatingRequest(_) => self.policy.reject_with.is_some(),
-            Message::TmsiReallocationComplete(_)
-            | Message::ImsiDetachIndication(_)
-            | Message::PagingResponse(_) => true,
+            Message::TmsiReallocationComplete(_) | Message::ImsiDetachIndication(_) | Message::PagingResponse(_) => {
+                true
+            }
             Message::AttachRequest(_) | Message::RoutingAreaUpdateRequest(_) => {
-                self.is_umts()
-                    && (self.policy.reject_with.is_some() || self.policy.keeps_identities)
+                self.is_umts() && (self.policy.reject_with.is_some() || self.policy.keeps_identities)
             }
             _ => self.is_umts(),
         };
         let release = Command::Release { connection: self.connection, resume_gprs: false };
-        reply
-            .map(|reply| self.command_for(reply))
-            .into_iter()
-            .chain(is_over.then_some(release))
-            .collect()
+        reply.map(|reply| self.command_for(reply)).into_iter().chain(is_over.then_some(release)).collect()
     }
 
     fn reply_to(&mut self, request: &Message) -> Option<Message> {
         let rai = self.cells[&self.cell].rai;
-        let Policy { ready: negotiated_ready, force_to_standby, cell_notification, .. } =
-            self.policy;
+        let Policy { ready: negotiated_ready, force_to_standby, cell_notification, .. } = self.policy;
         let t3312 = self.policy.t3312.unwrap_or(GprsTimer::DEACTIVATED);
         Some(match (request, self.policy.reject_with) {
             (Message::AttachRequest(_), Some(cause)) => {
@@ -191,11 +178,7 @@ impl Network {
                 let combined = request.attach_type != AttachType::Gprs;
                 let (allocated_ptmsi, ptmsi_signature) = self.next_ptmsi().unzip();
                 Message::from(AttachAccept {
-                    attach_result: if combined {
-                        AttachResult::Combined
-                    } else {
-                        AttachResult::GprsOnly
-                    },
+                    attach_result: if combined { AttachResult::Combined } else { AttachResult::GprsOnly },
                     ms_identity: (combined && allocated_ptmsi.is_some()).then(|| self.next_tmsi()),
                     rai,
                     t3312,
@@ -208,8 +191,7 @@ impl Network {
                 })
             }
             (Message::RoutingAreaUpdateRequest(request), None) => {
-                let combined =
-                    ![UpdateType::Ra, UpdateType::Periodic].contains(&request.update_type);
+                let combined = ![UpdateType::Ra, UpdateType::Periodic].contains(&request.update_type);
                 let (allocated_ptmsi, ptmsi_signature) = self.next_ptmsi().unzip();
                 Message::from(RoutingAreaUpdateAccept {
                     update_result: if combined { UpdateResult::Combined } else { UpdateResult::Ra },
@@ -227,9 +209,7 @@ impl Network {
                 let identity = Some(self.next_tmsi());
                 LocationUpdatingAccept { lai: rai.lai, identity, ..Default::default() }.into()
             }
-            (Message::DetachRequestUl(request), _) if !request.power_off => {
-                DetachAcceptDl::default().into()
-            }
+            (Message::DetachRequestUl(request), _) if !request.power_off => DetachAcceptDl::default().into(),
             _ => return None,
         })
     }
@@ -260,8 +240,8 @@ impl Network {
         let signature = |it: Option<Signature>| it.map(|it| format!("S{}", it.0[2]));
         let old = |rai: Rai| (!rai.lai.is_deleted()).then(|| rai.to_string());
         let status = |it: Option<TmsiStatus>| it.map(|_| "no-TMSI".to_owned());
-        let tlli = (!self.is_umts())
-            .then(|| ["?", "random", "foreign", "local"][self.tlli.0 as usize >> 30].to_owned());
+        let tlli =
+            (!self.is_umts()).then(|| ["?", "random", "foreign", "local"][self.tlli.0 as usize >> 30].to_owned());
         let (head, rest) = match message {
             Message::AttachRequest(it) => (
                 format!("attach {:?} {}", it.attach_type, name_of(&it.identity)),
@@ -271,10 +251,9 @@ impl Network {
                 format!("update {:?}", it.update_type),
                 vec![old(it.old_rai), signature(it.ptmsi_signature), status(it.tmsi_status), tlli],
             ),
-            Message::DetachRequestUl(it) => (
-                format!("detach {:?}", it.detach_type),
-                vec![it.power_off.then(|| "off".to_owned())],
-            ),
+            Message::DetachRequestUl(it) => {
+                (format!("detach {:?}", it.detach_type), vec![it.power_off.then(|| "off".to_owned())])
+            }
             Message::LocationUpdatingRequest(it) => {
                 return format!("location {:?} {}", it.lu_type, name_of(&it.identity));
             }

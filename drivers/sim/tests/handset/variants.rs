@@ -11,8 +11,7 @@ use gmmbench_wire::capability::AccessTechnology;
 use crate::lab::{Checked, Lab};
 
 pub fn compare_capabilities(request: &AttachRequest, pics: &Pics) -> Checked {
-    let (network, bands) =
-        (request.network_capability.decode(), request.ra_capability.decode().unwrap());
+    let (network, bands) = (request.network_capability.decode(), request.ra_capability.decode().unwrap());
     let mut sent = pics.capabilities.clone();
     sent.power_classes.clear();
     for entry in &bands {
@@ -30,11 +29,7 @@ pub fn compare_capabilities(request: &AttachRequest, pics: &Pics) -> Checked {
     sent.bands = Some(sent.power_classes.keys().copied().collect());
     sent.gea = [1, 2, 3].map(|number| Some(network.gea.contains(&number)));
     sent.revision_r99 = Some(network.revision == Some(1));
-    if sent == pics.capabilities {
-        Ok(())
-    } else {
-        Err(format!("{sent:?} against {:?}", pics.capabilities))
-    }
+    if sent == pics.capabilities { Ok(()) } else { Err(format!("{sent:?} against {:?}", pics.capabilities)) }
 }
 
 /// The first word of each GMM request that was heard.
@@ -112,8 +107,6 @@ async fn a_milenage_card_refuses_an_old_sequence_number() {
     lab.expect(10, &["attach Combined IMSI no-TMSI random", "complete"]).await.unwrap();
     lab.network.sqn = 0;
     lab.move_to("001/01/1/2").await;
-    lab.expect(10, &["update Combined 001/01/1/1 S1 foreign", "failure 21", "complete"])
-        .await
-        .unwrap();
+    lab.expect(10, &["update Combined 001/01/1/1 S1 foreign", "failure 21", "complete"]).await.unwrap();
     assert_eq!(lab.network.sqn, 502);
 }

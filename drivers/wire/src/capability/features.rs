@@ -1,9 +1,7 @@
 //! Codes a stated set of features as the two capability elements.
 
 use super::grammar::{self, holds};
-use super::radio_grammar::{
-    A5, ADDITIONAL, CONTENT, LENGTH_BITS, MULTISLOT, POWER_CLASSES, TYPE_BITS,
-};
+use super::radio_grammar::{A5, ADDITIONAL, CONTENT, LENGTH_BITS, MULTISLOT, POWER_CLASSES, TYPE_BITS};
 use super::{AccessTechnology, MsNetworkCapability, MsRadioAccessCapability, network};
 use crate::codec::BitWriter;
 
@@ -102,14 +100,10 @@ impl Features {
     /// The element holds 50 octets at most, which four `Full` bands of `Rel15` overrun.
     pub fn ra_capability(&self) -> MsRadioAccessCapability {
         // A handset with no GSM band sends one entry of zeros (table 10.5.146).
-        let (first, others) =
-            self.bands.split_first().unwrap_or((&(AccessTechnology::GsmP, 0), &[]));
+        let (first, others) = self.bands.split_first().unwrap_or((&(AccessTechnology::GsmP, 0), &[]));
         let mut bits = BitWriter::default();
         self.write_band(*first, BandCoding::Full, &mut bits);
-        if self.band_coding == BandCoding::Additional
-            && self.release > Release::R97
-            && !others.is_empty()
-        {
+        if self.band_coding == BandCoding::Additional && self.release > Release::R97 && !others.is_empty() {
             bits.flag(true);
             self.write_additional(others, &mut bits);
         } else {
@@ -122,12 +116,7 @@ impl Features {
         MsRadioAccessCapability(bits.finish())
     }
 
-    fn write_band(
-        &self,
-        (band, power_class): (AccessTechnology, u8),
-        coding: BandCoding,
-        bits: &mut BitWriter,
-    ) {
+    fn write_band(&self, (band, power_class): (AccessTechnology, u8), coding: BandCoding, bits: &mut BitWriter) {
         let mut values = self.band_values(power_class);
         if coding != BandCoding::Full {
             values.retain(|(name, _)| !holds(A5, name) && !holds(MULTISLOT, name));
@@ -149,12 +138,7 @@ impl Features {
         for (band, power_class) in bands {
             list.flag(true);
             list.write(TYPE_BITS, band.code());
-            grammar::write(
-                POWER_CLASSES,
-                &self.band_values(*power_class),
-                "psk8_power_class",
-                &mut list,
-            );
+            grammar::write(POWER_CLASSES, &self.band_values(*power_class), "psk8_power_class", &mut list);
         }
         list.flag(false);
         bits.write(TYPE_BITS, ADDITIONAL);

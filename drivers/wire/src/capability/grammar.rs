@@ -67,12 +67,7 @@ impl Grammar {
                 Item::Optional(group) | Item::SameOr(group) => {
                     self.lay_out(group);
                     let inherits = matches!(item, Item::SameOr(_));
-                    Move::Group {
-                        from: place,
-                        to: self.field_count,
-                        next: self.move_count,
-                        inherits,
-                    }
+                    Move::Group { from: place, to: self.field_count, next: self.move_count, inherits }
                 }
                 Item::Obsolete(width) => Move::Obsolete { width },
             };
@@ -164,8 +159,7 @@ impl Reading {
                 Move::Group { from, to, next, inherits } => {
                     if !bits.flag()? {
                         if inherits {
-                            self.values.places[from..to]
-                                .copy_from_slice(&previous.places[from..to]);
+                            self.values.places[from..to].copy_from_slice(&previous.places[from..to]);
                         }
                         at = next;
                     }

@@ -70,14 +70,8 @@ impl MsRadioAccessCapability {
         let mut previous = NamedValues::none_of(GRAMMAR);
         loop {
             let offset = bits.position() / 8;
-            let error = |text| {
-                DecodeError::new(
-                    "MS radio access capability",
-                    "band entry",
-                    offset,
-                    Problem::Invalid(text),
-                )
-            };
+            let error =
+                |text| DecodeError::new("MS radio access capability", "band entry", offset, Problem::Invalid(text));
             let (technology, mut content) =
                 next_entry(bits).ok_or_else(|| error("runs past the end of the element"))?;
             if technology != ADDITIONAL {
@@ -89,9 +83,7 @@ impl MsRadioAccessCapability {
             } else {
                 while content.flag() == Some(true) {
                     let band = additional_band(&mut content, &previous);
-                    bands.push(
-                        band.ok_or_else(|| error("ends inside an additional access technology"))?,
-                    );
+                    bands.push(band.ok_or_else(|| error("ends inside an additional access technology"))?);
                 }
             }
             if bits.flag() != Some(true) {
@@ -144,9 +136,7 @@ impl BandCapability {
         let mut fields = Fields::new();
         fields.insert("band".into(), json!(self.band.to_string()));
         fields.insert("access_technology".into(), json!(self.band.code()));
-        for name in
-            ["power_class", "gprs_multislot_class", "egprs_multislot_class", "revision", "darp"]
-        {
+        for name in ["power_class", "gprs_multislot_class", "egprs_multislot_class", "revision", "darp"] {
             fields.extend(self.coded.get(name).map(|value| (name.to_owned(), json!(value))));
         }
         fields
@@ -197,10 +187,7 @@ impl Shown for MsRadioAccessCapability {
         match self.decode() {
             Ok(bands) => {
                 fields.insert(key.into(), bands.iter().map(BandCapability::summary).collect());
-                fields.insert(
-                    format!("{key}_details"),
-                    bands.iter().map(|band| band.values.to_fields()).collect(),
-                );
+                fields.insert(format!("{key}_details"), bands.iter().map(|band| band.values.to_fields()).collect());
             }
             Err(error) => {
                 fields.insert(format!("{key}_error"), json!(error.to_string()));

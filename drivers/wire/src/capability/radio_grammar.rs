@@ -52,10 +52,7 @@ pub(super) const CONTENT: &[Item] = &[
     // Release 4
     Field("umts_tdd_128", 1),
     Field("geran_feature_package_1", 1),
-    Optional(&[
-        Field("extended_dtm_gprs_multislot_class", 2),
-        Field("extended_dtm_egprs_multislot_class", 2),
-    ]),
+    Optional(&[Field("extended_dtm_gprs_multislot_class", 2), Field("extended_dtm_egprs_multislot_class", 2)]),
     Field("modulation_based_multislot_class", 1),
     // Release 5
     Optional(&[Field("high_multislot_capability", 2)]),
@@ -67,10 +64,7 @@ pub(super) const CONTENT: &[Item] = &[
     Field("darp", 2),
     Field("extended_rlc_mac_segmentation", 1),
     Field("dtm_enhancements", 1),
-    Optional(&[
-        Field("dtm_gprs_high_multislot_class", 3),
-        Optional(&[Field("dtm_egprs_high_multislot_class", 3)]),
-    ]),
+    Optional(&[Field("dtm_gprs_high_multislot_class", 3), Optional(&[Field("dtm_egprs_high_multislot_class", 3)])]),
     Field("ps_handover", 1),
     // Release 7
     Field("dtm_handover", 1),
@@ -87,10 +81,7 @@ pub(super) const CONTENT: &[Item] = &[
     Field("eutra_in_packet_transfer_mode", 2),
     Field("priority_based_reselection", 1),
     // Release 9
-    Optional(&[
-        Field("alternative_efta_multislot_class", 4),
-        Field("efta_dual_carrier_multislot_reduction", 3),
-    ]),
+    Optional(&[Field("alternative_efta_multislot_class", 4), Field("efta_dual_carrier_multislot_reduction", 3)]),
     Field("upper_layer_pdu_start_indication", 1),
     Field("emst", 1),
     Field("mtti", 1),
@@ -110,10 +101,7 @@ pub(super) const CONTENT: &[Item] = &[
     Field("utra_multiple_band_indicators", 1),
     Field("eutra_multiple_band_indicators", 1),
     Optional(&[
-        Optional(&[
-            Field("dlmc_non_contiguous_reception", 2),
-            Field("dlmc_inter_band_reception", 1),
-        ]),
+        Optional(&[Field("dlmc_non_contiguous_reception", 2), Field("dlmc_inter_band_reception", 1)]),
         Field("dlmc_maximum_bandwidth", 2),
         Field("dlmc_maximum_timeslots", 6),
         Field("dlmc_maximum_carriers", 3),

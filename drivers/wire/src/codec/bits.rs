@@ -19,8 +19,7 @@ impl<'a> BitReader<'a> {
     /// Splits off the next `count` bits, if there are so many.
     #[inline]
     pub(crate) fn take(&mut self, count: usize) -> Option<Self> {
-        let taken =
-            Self { octets: self.octets, position: self.position, end: self.position + count };
+        let taken = Self { octets: self.octets, position: self.position, end: self.position + count };
         (taken.end <= self.end).then(|| {
             self.position = taken.end;
             taken
@@ -68,9 +67,7 @@ impl BitWriter {
 
     /// The octets, filled up with zeros.
     pub(crate) fn finish(self) -> Vec<u8> {
-        let octet = |bits: &[bool]| {
-            bits.iter().zip((0..8).rev()).map(|(bit, at)| u8::from(*bit) << at).sum::<u8>()
-        };
+        let octet = |bits: &[bool]| bits.iter().zip((0..8).rev()).map(|(bit, at)| u8::from(*bit) << at).sum::<u8>();
         self.0.chunks(8).map(octet).collect()
     }
 }

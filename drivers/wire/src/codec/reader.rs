@@ -21,11 +21,7 @@ impl<'a> Reader<'a> {
         self.rest().first().copied()
     }
 
-    pub(crate) fn mandatory<T: Value>(
-        &mut self,
-        format: Mandatory,
-        label: &str,
-    ) -> Result<T, DecodeError> {
+    pub(crate) fn mandatory<T: Value>(&mut self, format: Mandatory, label: &str) -> Result<T, DecodeError> {
         self.element(label, |reader| match format {
             Mandatory::Bits(bits) => {
                 if *bits.start() == 1 {
@@ -35,9 +31,7 @@ impl<'a> Reader<'a> {
                 T::decode(&[(octet & low_bits(*bits.end())) >> (bits.start() - 1)])
             }
             Mandatory::V(length) => T::decode(reader.take(length)?),
-            Mandatory::Lv | Mandatory::PaddedLv(_) => {
-                T::decode(&reader.take_with_length_at(0)?[1..])
-            }
+            Mandatory::Lv | Mandatory::PaddedLv(_) => T::decode(&reader.take_with_length_at(0)?[1..]),
             Mandatory::Header => T::decode(&reader.octets[..reader.type_at]),
             Mandatory::Rest => T::decode(reader.take(reader.rest().len())?),
         })
@@ -72,8 +66,7 @@ impl<'a> Reader<'a> {
     /// Takes an element that the message's table does not list (TS 24.007 11.2.4).
     pub(crate) fn unknown(&mut self, iei: u8) -> Result<Vec<u8>, DecodeError> {
         self.element(&format!("optional element 0x{iei:02x}"), |reader| {
-            if iei & 0x80 == 0 { reader.take_with_length_at(1) } else { reader.take(1) }
-                .map(<[u8]>::to_vec)
+            if iei & 0x80 == 0 { reader.take_with_length_at(1) } else { reader.take(1) }.map(<[u8]>::to_vec)
         })
     }
 

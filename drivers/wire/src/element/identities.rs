@@ -30,8 +30,7 @@ impl Value for MobileIdentity {
                 digits if digits.len() == 16 => Ok(Self::Imeisv(digits)),
                 _ => Err(Problem::Invalid("is an IMEISV that does not have 16 digits")),
             },
-            TMSI => leading(octets)
-                .map(|[_, a, b, c, d]| Self::Tmsi(Tmsi(u32::from_be_bytes([a, b, c, d])))),
+            TMSI => leading(octets).map(|[_, a, b, c, d]| Self::Tmsi(Tmsi(u32::from_be_bytes([a, b, c, d])))),
             _ => Err(Problem::Invalid("is not an IMSI, IMEI, IMEISV, TMSI or P-TMSI")),
         }
     }
@@ -48,13 +47,11 @@ impl Value for MobileIdentity {
 }
 
 fn decode_digits(octets: &[u8]) -> Result<String, Problem> {
-    let mut digits: Vec<u8> =
-        octets.iter().flat_map(|octet| [octet & 0xf, octet >> 4]).skip(1).collect();
+    let mut digits: Vec<u8> = octets.iter().flat_map(|octet| [octet & 0xf, octet >> 4]).skip(1).collect();
     if u8::decode(octets)? & ODD == 0 && digits.pop() != Some(FILLER) {
         return Err(Problem::Invalid("has an even number of digits but no end mark"));
     }
-    let text: Option<String> =
-        digits.into_iter().map(|digit| char::from_digit(digit.into(), 10)).collect();
+    let text: Option<String> = digits.into_iter().map(|digit| char::from_digit(digit.into(), 10)).collect();
     text.ok_or(Problem::Invalid("has a digit that is not decimal"))
 }
 

@@ -10,8 +10,8 @@ mod transaction;
 pub use cause::{GmmCause, MmCause, RrCause, SmCause, SuspensionCause};
 pub(crate) use code_point::code_points;
 pub use kinds::{
-    AttachResult, AttachType, CmServiceType, DetachTypeDl, DetachTypeUl, GprsResumption,
-    IdentityType, LocationUpdatingType, ServiceType, TmsiStatus, UpdateResult, UpdateType,
+    AttachResult, AttachType, CmServiceType, DetachTypeDl, DetachTypeUl, GprsResumption, IdentityType,
+    LocationUpdatingType, ServiceType, TmsiStatus, UpdateResult, UpdateType,
 };
 pub use timer::GprsTimer;
 pub use transaction::TransactionId;

@@ -25,9 +25,7 @@ impl GprsTimer {
     /// 1 min up to 31 min, or 6 min up to 186 min.
     pub fn from_duration(duration: Duration) -> Option<Self> {
         (0..).zip(UNIT_SECONDS).find_map(|(unit, seconds): (u8, u64)| {
-            let count = u8::try_from(duration.as_secs() / seconds)
-                .ok()
-                .filter(|count| *count <= MAX_COUNT)?;
+            let count = u8::try_from(duration.as_secs() / seconds).ok().filter(|count| *count <= MAX_COUNT)?;
             let timer = Self(unit << COUNT_BITS | count);
             (timer.duration() == Some(duration)).then_some(timer)
         })
@@ -65,8 +63,7 @@ impl Value for GprsTimer {
 
 impl Shown for GprsTimer {
     fn add_to(&self, fields: &mut Fields, key: &str) {
-        let seconds =
-            self.duration().map_or(json!("deactivated"), |duration| json!(duration.as_secs()));
+        let seconds = self.duration().map_or(json!("deactivated"), |duration| json!(duration.as_secs()));
         fields.insert(format!("{key}_s"), seconds);
     }
 
@@ -81,9 +78,7 @@ mod tests {
 
     #[test]
     fn a_time_is_coded_in_the_finest_unit_that_holds_it() {
-        for (seconds, octet) in
-            [(0, 0x00), (44, 0x16), (60, 0x1e), (360, 0x26), (3240, 0x49), (11160, 0x5f)]
-        {
+        for (seconds, octet) in [(0, 0x00), (44, 0x16), (60, 0x1e), (360, 0x26), (3240, 0x49), (11160, 0x5f)] {
             let duration = Duration::from_secs(seconds);
             assert_eq!(GprsTimer::from_duration(duration), Some(GprsTimer(octet)));
             assert_eq!(GprsTimer(octet).duration(), Some(duration));
@@ -93,11 +88,7 @@ mod tests {
     #[test]
     fn a_time_is_never_rounded() {
         for millis in [1000, 2500, 64_000, 32 * 60_000, 192 * 60_000, u64::MAX] {
-            assert_eq!(
-                GprsTimer::from_duration(Duration::from_millis(millis)),
-                None,
-                "{millis} ms"
-            );
+            assert_eq!(GprsTimer::from_duration(Duration::from_millis(millis)), None, "{millis} ms");
         }
     }
 

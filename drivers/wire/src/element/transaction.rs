@@ -47,10 +47,7 @@ impl Value for TransactionId {
 
 impl Shown for TransactionId {
     fn add_to(&self, fields: &mut Fields, key: &str) {
-        fields.insert(
-            key.into(),
-            json!({ "value": self.value, "flag": u8::from(self.to_originator) }),
-        );
+        fields.insert(key.into(), json!({ "value": self.value, "flag": u8::from(self.to_originator) }));
     }
 
     fn describe(&self, _label: &str) -> Option<String> {

@@ -5,9 +5,8 @@ use crate::codec::Mandatory::{Bits, Lv, V};
 use crate::codec::Optional::{Half, T, Tlv, Tv};
 use crate::codec::message;
 use crate::{
-    AttachResult, AttachType, DetachTypeDl, DetachTypeUl, GmmCause, GprsTimer, MobileIdentity,
-    MsNetworkCapability, MsRadioAccessCapability, NO_KEY, Rai, ServiceType, Signature, Tmsi,
-    TmsiStatus, UpdateResult, UpdateType,
+    AttachResult, AttachType, DetachTypeDl, DetachTypeUl, GmmCause, GprsTimer, MobileIdentity, MsNetworkCapability,
+    MsRadioAccessCapability, NO_KEY, Rai, ServiceType, Signature, Tmsi, TmsiStatus, UpdateResult, UpdateType,
 };
 
 /// The lowest radio priority (TS 24.008 10.5.7.2).

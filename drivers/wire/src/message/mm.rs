@@ -5,9 +5,7 @@ use crate::auth::{join_res, split_res};
 use crate::codec::Mandatory::{Bits, Lv, V};
 use crate::codec::Optional::{T, Tlv, Tv};
 use crate::codec::message;
-use crate::{
-    CmServiceType, IdentityType, Lai, LocationUpdatingType, MmCause, MobileIdentity, NO_KEY,
-};
+use crate::{CmServiceType, IdentityType, Lai, LocationUpdatingType, MmCause, MobileIdentity, NO_KEY};
 
 message! {
     /// TS 24.008 9.2.1.

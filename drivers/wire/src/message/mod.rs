@@ -176,9 +176,8 @@ impl Message {
     /// lets a network take it as absent: a check that it is absent must not pass on it.
     pub fn decode(direction: Direction, octets: &[u8]) -> Result<Self, DecodeError> {
         let header = Header::decode(octets)?;
-        let mut kinds = KINDS.iter().filter(|kind| {
-            kind.protocol == header.protocol && kind.message_type == header.message_type
-        });
+        let mut kinds =
+            KINDS.iter().filter(|kind| kind.protocol == header.protocol && kind.message_type == header.message_type);
         if let Some(kind) = kinds.clone().find(|kind| kind.directions.contains(&direction)) {
             return (kind.read)(&mut Reader::new(kind.name, octets, header.type_at));
         }
@@ -206,8 +205,7 @@ impl fmt::Display for Message {
         if let (Self::Other(_), Some(message_type)) = (self, self.message_type()) {
             return write!(f, ": {}, type 0x{message_type:02x}", self.protocol());
         }
-        let parts: Vec<_> =
-            self.entries().iter().filter_map(|entry| entry.value.describe(entry.label)).collect();
+        let parts: Vec<_> = self.entries().iter().filter_map(|entry| entry.value.describe(entry.label)).collect();
         if parts.is_empty() { Ok(()) } else { write!(f, ": {}", parts.join(", ")) }
     }
 }

@@ -78,11 +78,7 @@ impl Body for PagingRequestType1 {
     fn entries(&self) -> Vec<Entry<'_>> {
         let mut entries = vec![
             Entry { key: "page_mode", label: "page mode", value: &self.page_mode },
-            Entry {
-                key: "channels_needed",
-                label: "channels needed",
-                value: &self.channels_needed,
-            },
+            Entry { key: "channels_needed", label: "channels needed", value: &self.channels_needed },
             Entry { key: "identity", label: "mobile identity 1", value: &self.first },
         ];
         entries.extend(self.second.iter().map(|page| Entry {

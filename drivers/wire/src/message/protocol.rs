@@ -57,19 +57,14 @@ pub(super) struct Header {
 
 impl Header {
     pub(super) fn decode(octets: &[u8]) -> Result<Self, DecodeError> {
-        let error = |element, offset, problem| {
-            DecodeError::new("layer 3 message", element, offset, problem)
-        };
-        let first =
-            *octets.first().ok_or_else(|| error("protocol discriminator", 0, Problem::Missing))?;
+        let error = |element, offset, problem| DecodeError::new("layer 3 message", element, offset, problem);
+        let first = *octets.first().ok_or_else(|| error("protocol discriminator", 0, Problem::Missing))?;
         let protocol = Protocol::of(first);
         if matches!(protocol, Protocol::Gmm | Protocol::Mm | Protocol::Rr) && first >> 4 != 0 {
             return Err(error("skip indicator", 0, Problem::Invalid("is not 0")));
         }
-        let type_at =
-            if protocol == Protocol::Sm && TransactionId::is_extended(first) { 2 } else { 1 };
-        let octet =
-            *octets.get(type_at).ok_or_else(|| error("message type", type_at, Problem::Missing))?;
+        let type_at = if protocol == Protocol::Sm && TransactionId::is_extended(first) { 2 } else { 1 };
+        let octet = *octets.get(type_at).ok_or_else(|| error("message type", type_at, Problem::Missing))?;
         // In MM the top two bits are the handset's send sequence number, and spare on the downlink.
         let message_type = if protocol == Protocol::Mm { octet & 0x3f } else { octet };
         Ok(Self { protocol, message_type, type_at })

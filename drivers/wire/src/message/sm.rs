@@ -39,10 +39,6 @@ message! {
 impl ActivatePdpContextRequest {
     /// The message that refuses this request.
     pub fn reject(&self, cause: SmCause) -> ActivatePdpContextReject {
-        ActivatePdpContextReject {
-            transaction: self.transaction.reply(),
-            cause,
-            ..Default::default()
-        }
+        ActivatePdpContextReject { transaction: self.transaction.reply(), cause, ..Default::default() }
     }
 }

@@ -60,10 +60,7 @@ fn the_card_and_the_network_understand_each_other_and_nobody_else() {
     for (credentials, stranger) in [(xor(), milenage()), (milenage(), xor())] {
         let vector = credentials.vector(rand, SQN, AMF);
         let answer = credentials.answer(&rand, &vector.autn).unwrap();
-        assert_eq!(
-            (answer.res, answer.ck, answer.ik, answer.sqn),
-            (vector.xres, vector.ck, vector.ik, SQN)
-        );
+        assert_eq!((answer.res, answer.ck, answer.ik, answer.sqn), (vector.xres, vector.ck, vector.ik, SQN));
         assert_eq!(stranger.answer(&rand, &vector.autn), Err(MacFailure));
 
         let auts = credentials.auts(&rand, SQN + 64);

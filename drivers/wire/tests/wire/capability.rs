@@ -35,9 +35,7 @@ pub(crate) fn every_form() -> Vec<Features> {
 #[test]
 fn the_r97_form_ends_inside_the_multislot_capability() {
     let features = Features { release: Release::R97, gea: vec![1, 2], ..Features::default() };
-    let expected = from_bits(
-        "0001 0011001 100 1 1000000 1000 1 0 1 01010 0 0  1 0011 0001001 001 0 1000 0  0",
-    );
+    let expected = from_bits("0001 0011001 100 1 1000000 1000 1 0 1 01010 0 0  1 0011 0001001 001 0 1000 0  0");
     assert_eq!(features.ra_capability(), expected);
     assert_eq!(features.network_capability(), MsNetworkCapability(octets("e4")));
 
@@ -53,20 +51,9 @@ fn an_additional_technology_has_only_its_power_classes_to_itself() {
     let bands = from_bits(&format!("{first}  1 1111 0001011 1 0011 001 00 0  0")).decode().unwrap();
     let seen: Vec<_> = bands
         .iter()
-        .map(|band| {
-            (
-                band.band,
-                band.power_class,
-                band.psk8_power_class,
-                band.gprs_multislot_class,
-                band.revision,
-            )
-        })
+        .map(|band| (band.band, band.power_class, band.psk8_power_class, band.gprs_multislot_class, band.revision))
         .collect();
-    assert_eq!(
-        seen,
-        [(GsmE, Some(4), Some(2), Some(12), Some(1)), (Gsm1800, Some(1), None, Some(12), Some(1))]
-    );
+    assert_eq!(seen, [(GsmE, Some(4), Some(2), Some(12), Some(1)), (Gsm1800, Some(1), None, Some(12), Some(1))]);
 }
 
 #[test]
@@ -76,11 +63,7 @@ fn every_form_decodes_to_the_features_that_its_release_can_state() {
         let bands = features.ra_capability().decode().unwrap();
         assert_eq!(bands.len(), 3);
         for (band, (technology, power_class)) in bands.iter().zip(&features.bands) {
-            assert_eq!(
-                (band.band, band.power_class),
-                (*technology, Some(*power_class)),
-                "{features:?}"
-            );
+            assert_eq!((band.band, band.power_class), (*technology, Some(*power_class)), "{features:?}");
             assert_eq!(band.gprs_multislot_class, Some(12), "{features:?}");
             assert_eq!(band.egprs_multislot_class, since(Release::R99, 10), "{features:?}");
             assert_eq!(band.psk8_power_class, since(Release::R99, 2), "{features:?}");
@@ -88,11 +71,7 @@ fn every_form_decodes_to_the_features_that_its_release_can_state() {
             assert_eq!(band.darp, since(Release::Rel6, 1), "{features:?}");
         }
         let network = features.network_capability().decode();
-        let expected = if features.release == Release::R97 {
-            (vec![1], Some(0))
-        } else {
-            (vec![1, 3], Some(1))
-        };
+        let expected = if features.release == Release::R97 { (vec![1], Some(0)) } else { (vec![1, 3], Some(1)) };
         assert_eq!((network.gea, network.revision), expected);
     }
 }
@@ -100,39 +79,24 @@ fn every_form_decodes_to_the_features_that_its_release_can_state() {
 #[test]
 fn ms_sync_accuracy_follows_its_presence_bit() {
     let radio_values = vec![("ms_sync_accuracy", 9)];
-    let features = Features {
-        release: Release::Rel15,
-        bands: vec![(GsmE, 4)],
-        radio_values,
-        ..Features::default()
-    };
+    let features = Features { release: Release::Rel15, bands: vec![(GsmE, 4)], radio_values, ..Features::default() };
     // 1 1001, then three more fields, the end mark and spare bits.
     assert!(features.ra_capability().0.ends_with(&[0b0001_1001, 0]));
-    assert_eq!(
-        features.ra_capability().decode().unwrap()[0].values.get("ms_sync_accuracy"),
-        Some(9)
-    );
+    assert_eq!(features.ra_capability().decode().unwrap()[0].values.get("ms_sync_accuracy"), Some(9));
 }
 
 #[test]
 fn the_high_multislot_capability_raises_the_class() {
     let radio_values = vec![("high_multislot_capability", 0)];
-    let capability =
-        Features { gprs_multislot_class: 12, radio_values, ..Features::default() }.ra_capability();
+    let capability = Features { gprs_multislot_class: 12, radio_values, ..Features::default() }.ra_capability();
     let band = &capability.decode().unwrap()[0];
-    assert_eq!(
-        (band.gprs_multislot_class, band.coded.get("gprs_multislot_class")),
-        (Some(33), Some(12))
-    );
+    assert_eq!((band.gprs_multislot_class, band.coded.get("gprs_multislot_class")), (Some(33), Some(12)));
 }
 
 #[test]
 fn a_handset_with_no_gsm_band_sends_one_entry_of_zeros() {
     let bands = Features { bands: vec![], ..Features::default() }.ra_capability().decode().unwrap();
-    assert_eq!(
-        bands.iter().map(|band| (band.band, band.power_class)).collect::<Vec<_>>(),
-        [(GsmP, Some(0))]
-    );
+    assert_eq!(bands.iter().map(|band| (band.band, band.power_class)).collect::<Vec<_>>(), [(GsmP, Some(0))]);
 }
 
 #[test]
@@ -141,10 +105,7 @@ fn broken_structures_are_refused() {
         ("", "at offset 0 runs past the end of the element"),
         ("0001 0000011 100  1 0011 1111111 001", "at offset 1 runs past the end of the element"),
         ("1111 0000001 0  0", "at offset 0 lists additional access technologies before any band"),
-        (
-            "0001 0000011 100  1 1111 0001000 1 0011 001  0",
-            "at offset 1 ends inside an additional access technology",
-        ),
+        ("0001 0000011 100  1 1111 0001000 1 0011 001  0", "at offset 1 ends inside an additional access technology"),
     ] {
         let error = from_bits(bits).decode().unwrap_err().to_string();
         assert_eq!(error, format!("MS radio access capability: band entry {expected}"));

@@ -8,24 +8,11 @@ use crate::octets;
 
 /// Frames with their octets before the FCS, their summary, and what tshark must find.
 pub(crate) fn examples() -> Vec<(Frame, &'static str, &'static str, &'static str)> {
-    let parameters = vec![
-        XidParameter { kind: 12, value: vec![] },
-        XidParameter { kind: 1, value: vec![1, 2, 3, 4] },
-    ];
-    let unprotected = Body::Ui {
-        nu: 1,
-        encrypted: false,
-        protected: false,
-        information: octets("0805 01 1903abcdef"),
-    };
+    let parameters = vec![XidParameter { kind: 12, value: vec![] }, XidParameter { kind: 1, value: vec![1, 2, 3, 4] }];
+    let unprotected = Body::Ui { nu: 1, encrypted: false, protected: false, information: octets("0805 01 1903abcdef") };
     vec![
         (Frame::null(SAPI_GMM), "01 e0", "LLC NULL on SAPI 1", "llcgprs.cr=0 llcgprs.ucom=0"),
-        (
-            Frame::ui(Uplink, 7, 512, vec![]),
-            "07 c001",
-            "LLC UI on SAPI 7, N(U) 0, empty",
-            "llcgprs.sapib=7",
-        ),
+        (Frame::ui(Uplink, 7, 512, vec![]), "07 c001", "LLC UI on SAPI 7, N(U) 0, empty", "llcgprs.sapib=7"),
         (
             Frame::ui(Downlink, SAPI_GMM, 511, octets("0814")),
             "41 c7fd 0814",
@@ -39,12 +26,7 @@ pub(crate) fn examples() -> Vec<(Frame, &'static str, &'static str, &'static str
             "llcgprs.pm=0",
         ),
         (
-            Frame {
-                direction: Downlink,
-                sapi: 1,
-                command: true,
-                body: Body::Xid { poll_final: true, parameters },
-            },
+            Frame { direction: Downlink, sapi: 1, command: true, body: Body::Xid { poll_final: true, parameters } },
             "41 fb 30 841001020304",
             "LLC XID on SAPI 1",
             "llcgprs.pf=1 llcgprs.xidtype=12,1",
@@ -72,10 +54,7 @@ fn every_example_goes_both_ways() {
 fn the_fcs_is_the_crc_of_the_standard_low_octet_first() {
     assert_eq!(Frame::null(SAPI_GMM).encode(), octets("01e0 1ca2b3"));
     let error = Frame::decode(Uplink, &octets("01e0 1ca2b4")).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "LLC frame: FCS at offset 2 is b4a21c, but the frame's contents give b3a21c"
-    );
+    assert_eq!(error.to_string(), "LLC frame: FCS at offset 2 is b4a21c, but the frame's contents give b3a21c");
 }
 
 #[test]
@@ -85,20 +64,13 @@ fn the_fcs_of_an_unprotected_frame_covers_four_octets_of_information() {
         let mut encoded = Frame { direction: Uplink, sapi: 3, command: true, body }.encode();
         encoded[damaged_at] ^= 1;
         let problem = Frame::decode(Uplink, &encoded).err().map(|error| error.problem);
-        assert_eq!(
-            matches!(problem, Some(Problem::WrongFcs { .. })),
-            noticed,
-            "{protected} {damaged_at}"
-        );
+        assert_eq!(matches!(problem, Some(Problem::WrongFcs { .. })), noticed, "{protected} {damaged_at}");
     }
 }
 
 #[test]
 fn a_ciphered_frame_is_not_taken_for_a_damaged_one() {
-    assert_eq!(
-        Frame::decode(Uplink, &octets("01 c003 5a5a 112233")).unwrap_err().problem,
-        Problem::Ciphered
-    );
+    assert_eq!(Frame::decode(Uplink, &octets("01 c003 5a5a 112233")).unwrap_err().problem, Problem::Ciphered);
 }
 
 #[test]
@@ -108,9 +80,7 @@ fn malformed_frames_with_a_good_fcs_are_refused() {
         ("0000", "LLC frame: control field at offset 1 is cut short after 2 of its 3 octets"),
         ("fb 30 1601", "LLC frame: XID parameter at offset 3 is cut short after 2 of its 3 octets"),
     ] {
-        let encoded =
-            Frame { direction: Uplink, sapi: 1, command: true, body: Body::Other(octets(control)) }
-                .encode();
+        let encoded = Frame { direction: Uplink, sapi: 1, command: true, body: Body::Other(octets(control)) }.encode();
         assert_eq!(Frame::decode(Uplink, &encoded).unwrap_err().to_string(), expected);
     }
 }

@@ -13,16 +13,8 @@ fn decode(direction: Direction, hex: &str) -> Message {
 #[test]
 fn every_example_goes_both_ways() {
     for example in examples::all() {
-        assert_eq!(
-            hex::encode(example.message.encode()),
-            hex::encode(&example.octets),
-            "{}",
-            example.summary
-        );
-        assert_eq!(
-            Message::decode(example.direction, &example.octets).as_ref(),
-            Ok(&example.message)
-        );
+        assert_eq!(hex::encode(example.message.encode()), hex::encode(&example.octets), "{}", example.summary);
+        assert_eq!(Message::decode(example.direction, &example.octets).as_ref(), Ok(&example.message));
         assert_eq!(example.message.to_string(), example.summary);
     }
 }
@@ -31,19 +23,13 @@ fn every_example_goes_both_ways() {
 fn the_examples_cover_every_message() {
     let examples = examples::all();
     for direction in [Uplink, Downlink] {
-        for header in [0x05, 0x06, 0x08, 0x0a]
-            .into_iter()
-            .flat_map(|pd| (0..0x80).map(move |kind| [pd, kind]))
-        {
+        for header in [0x05, 0x06, 0x08, 0x0a].into_iter().flat_map(|pd| (0..0x80).map(move |kind| [pd, kind])) {
             let name = match Message::decode(direction, &header) {
                 Ok(Message::Other(_)) => continue,
                 Ok(message) => message.name(),
                 Err(error) => error.message,
             };
-            assert!(
-                examples.iter().any(|example| example.message.name() == name),
-                "no example of {name}"
-            );
+            assert!(examples.iter().any(|example| example.message.name() == name), "no example of {name}");
         }
     }
 }
@@ -56,11 +42,7 @@ fn an_error_names_the_message_the_element_and_the_offset() {
         (Uplink, "1803", "layer 3 message: skip indicator at offset 0 is not 0"),
         (Uplink, "0804 07", "ATTACH REJECT: message type at offset 1 belongs to direction dl only"),
         (Downlink, "0804", "ATTACH REJECT: GMM cause at offset 2 is missing"),
-        (
-            Downlink,
-            "0802 01 49 44 00f110",
-            "ATTACH ACCEPT: RAI at offset 5 is cut short after 3 of its 6 octets",
-        ),
+        (Downlink, "0802 01 49 44 00f110", "ATTACH ACCEPT: RAI at offset 5 is cut short after 3 of its 6 octets"),
         (
             Downlink,
             "0804 07 5505aa",
@@ -71,16 +53,8 @@ fn an_error_names_the_message_the_element_and_the_offset() {
             "0805 01 1902abcd",
             "DETACH REQUEST: P-TMSI signature at offset 3 has a value of length 2, where 3 is the least",
         ),
-        (
-            Uplink,
-            "080c 00 0409101010",
-            "SERVICE REQUEST: P-TMSI at offset 3 holds an identity of another type",
-        ),
-        (
-            Uplink,
-            "0816 0409101a10",
-            "IDENTITY RESPONSE: mobile identity at offset 2 has a digit that is not decimal",
-        ),
+        (Uplink, "080c 00 0409101010", "SERVICE REQUEST: P-TMSI at offset 3 holds an identity of another type"),
+        (Uplink, "0816 0409101a10", "IDENTITY RESPONSE: mobile identity at offset 2 has a digit that is not decimal"),
         (
             Uplink,
             "0816 040a101010",
@@ -136,35 +110,23 @@ fn a_res_is_joined_with_its_extension() {
         assert_eq!(AuthCipheringResponse::new(0, &res).res().as_ref(), Some(&res));
         assert_eq!(AuthenticationResponse::new(&res).res(), res);
     }
-    assert_eq!(
-        Message::from(AuthenticationResponse::new(&[1, 2, 3, 4])).encode(),
-        octets("0514 01020304")
-    );
+    assert_eq!(Message::from(AuthenticationResponse::new(&[1, 2, 3, 4])).encode(), octets("0514 01020304"));
 }
 
 #[test]
 fn a_pdp_context_is_refused_in_its_own_transaction() {
     // The last element is a TLV-E, whose length has two octets.
-    let Message::ActivatePdpContextRequest(request) =
-        decode(Uplink, "3a41 05 03 03000000 020121 7b000180")
-    else {
+    let Message::ActivatePdpContextRequest(request) = decode(Uplink, "3a41 05 03 03000000 020121 7b000180") else {
         panic!("not a request");
     };
-    assert_eq!(
-        Message::from(request.reject(SmCause::ServiceOptionNotSupported)).encode(),
-        octets("ba43 20")
-    );
+    assert_eq!(Message::from(request.reject(SmCause::ServiceOptionNotSupported)).encode(), octets("ba43 20"));
 }
 
 #[test]
 fn the_packet_page_indication_is_found_after_the_groups_before_it() {
     // No rest octets; padding; a priority and then H; a group call with no channel and then H.
-    for (rest, packet) in
-        [("", false), ("2b2b", false), ("6a", true), ("6b", false), ("3000000000 6b", true)]
-    {
-        let Message::PagingRequestType1(paging) =
-            decode(Downlink, &format!("0621 00 05f4c1234567 {rest}"))
-        else {
+    for (rest, packet) in [("", false), ("2b2b", false), ("6a", true), ("6b", false), ("3000000000 6b", true)] {
+        let Message::PagingRequestType1(paging) = decode(Downlink, &format!("0621 00 05f4c1234567 {rest}")) else {
             panic!("not a page");
         };
         assert_eq!(paging.first.packet, packet, "{rest}");

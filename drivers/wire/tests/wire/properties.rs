@@ -35,11 +35,7 @@ fn a_truncated_message_is_never_taken_for_the_whole() {
         for length in 0..example.octets.len() {
             let part = &example.octets[..length];
             check_message(example.direction, part);
-            assert_ne!(
-                Message::decode(example.direction, part).as_ref(),
-                Ok(&example.message),
-                "{length}"
-            );
+            assert_ne!(Message::decode(example.direction, part).as_ref(), Ok(&example.message), "{length}");
         }
     }
 }

@@ -6,14 +6,11 @@ use serde_json::{Value, json};
 
 use crate::octets;
 
-const SAMPLES: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/samples/messages.jsonl");
+const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/samples/messages.jsonl");
 
 /// Every listed field must be ours too. We may have more, but only in objects that are a layer.
 fn assert_fields(id: &str, ours: &Value, listed: &Value) {
-    for (key, expected) in
-        listed.as_object().expect("an object").iter().filter(|(key, _)| *key != "hex")
-    {
+    for (key, expected) in listed.as_object().expect("an object").iter().filter(|(key, _)| *key != "hex") {
         match key.as_str() {
             "gmm" => assert_fields(id, &ours[key], expected),
             // Only one of the two decoders read the class of this R97 handset, so it is not listed.
@@ -28,8 +25,7 @@ fn assert_fields(id: &str, ours: &Value, listed: &Value) {
 }
 
 fn check_message(id: &str, direction: Direction, octets: &[u8], listed: &Value) {
-    let message =
-        Message::decode(direction, octets).unwrap_or_else(|error| panic!("{id}: {error}"));
+    let message = Message::decode(direction, octets).unwrap_or_else(|error| panic!("{id}: {error}"));
     assert_fields(id, &json!(message.fields()), listed);
     // Spare bits and the send sequence number are lost, but every element stays in its place.
     let encoded = message.encode();
@@ -54,8 +50,7 @@ fn every_sample_decodes_to_its_listed_fields_and_encodes_again() {
     for line in std::fs::read_to_string(SAMPLES).expect(SAMPLES).lines() {
         let sample: Value = serde_json::from_str(line).unwrap();
         let text = |key: &str| sample[key].as_str().unwrap();
-        let (id, direction, fields) =
-            (text("id"), text("direction").parse().unwrap(), &sample["fields"]);
+        let (id, direction, fields) = (text("id"), text("direction").parse().unwrap(), &sample["fields"]);
         match text("layer") {
             "gmm" | "mm" | "rr" => check_message(id, direction, &octets(text("hex")), fields),
             "llc" => check_frame(id, direction, &octets(text("hex")), fields),

@@ -158,8 +158,7 @@ impl Medium {
     }
 
     fn listens_to(&self, cell: CellId) -> bool {
-        self.mobile.as_ref().is_some_and(|mobile| mobile.camped == Some(cell))
-            && self.in_range(cell)
+        self.mobile.as_ref().is_some_and(|mobile| mobile.camped == Some(cell)) && self.in_range(cell)
     }
 
     fn mobile_connection(&self) -> Option<ConnectionId> {

@@ -114,8 +114,7 @@ impl Medium {
     }
 
     fn release(&mut self, connection: ConnectionId, resume_gprs: bool) {
-        let Some(held) = self.connections.get_mut(&connection).filter(|held| !held.releasing)
-        else {
+        let Some(held) = self.connections.get_mut(&connection).filter(|held| !held.releasing) else {
             return;
         };
         held.releasing = true;

@@ -37,10 +37,7 @@ impl Exchange<'_> {
         if let Some(message) = frame.signalling() {
             self.take_message(Link::Llc(tlli), message);
         } else if frame.command && matches!(frame.body, Body::Xid { .. }) {
-            self.send_frame(
-                tlli,
-                &Frame { direction: Direction::Downlink, command: false, ..frame },
-            );
+            self.send_frame(tlli, &Frame { direction: Direction::Downlink, command: false, ..frame });
         }
     }
 
@@ -59,15 +56,11 @@ impl Exchange<'_> {
             }
             Message::DetachRequestUl(_) => self.begin(link, message, Stage::Answering),
             Message::GmmIdentityResponse(GmmIdentityResponse { identity, .. })
-            | Message::MmIdentityResponse(MmIdentityResponse { identity, .. }) => {
-                self.identify(domain, identity)
-            }
+            | Message::MmIdentityResponse(MmIdentityResponse { identity, .. }) => self.identify(domain, identity),
             Message::AuthCipheringResponse(response) => self.verify(domain, response.res()),
             Message::AuthenticationResponse(response) => self.verify(domain, Some(response.res())),
             Message::AuthCipheringFailure(AuthCipheringFailure { auts, .. })
-            | Message::AuthenticationFailure(AuthenticationFailure { auts, .. }) => {
-                self.resynchronise(domain, *auts)
-            }
+            | Message::AuthenticationFailure(AuthenticationFailure { auts, .. }) => self.resynchronise(domain, *auts),
             Message::AttachComplete(_)
             | Message::RoutingAreaUpdateComplete(_)
             | Message::TmsiReallocationComplete(_) => {
@@ -94,8 +87,7 @@ impl Exchange<'_> {
     /// Moves a procedure on, and returns its link.
     pub(super) fn enter(&mut self, domain: Domain, stage: Stage) -> Option<Link> {
         let procedure = self.unit.visitor.procedures.get_mut(&domain)?;
-        procedure.due =
-            self.now + if matches!(stage, Stage::Answering) { ANSWER_TIME } else { GUARD_TIME };
+        procedure.due = self.now + if matches!(stage, Stage::Answering) { ANSWER_TIME } else { GUARD_TIME };
         procedure.stage = stage;
         Some(procedure.link)
     }
@@ -105,9 +97,7 @@ impl Exchange<'_> {
     }
 
     fn identify(&mut self, domain: Domain, identity: &MobileIdentity) {
-        let Some(&Procedure { link, stage: Stage::Identifying, .. }) =
-            self.unit.visitor.procedures.get(&domain)
-        else {
+        let Some(&Procedure { link, stage: Stage::Identifying, .. }) = self.unit.visitor.procedures.get(&domain) else {
             return;
         };
         let identity_type = IdentityType::Imsi;
@@ -120,30 +110,19 @@ impl Exchange<'_> {
                     self.enter(domain, Stage::Answering);
                 }
             }
-            (_, Domain::Ps) => {
-                self.send(link, GmmIdentityRequest { identity_type, ..Default::default() }.into())
-            }
-            (_, Domain::Cs) => {
-                self.send(link, MmIdentityRequest { identity_type, ..Default::default() }.into())
-            }
+            (_, Domain::Ps) => self.send(link, GmmIdentityRequest { identity_type, ..Default::default() }.into()),
+            (_, Domain::Cs) => self.send(link, MmIdentityRequest { identity_type, ..Default::default() }.into()),
         }
     }
 
     fn challenge(&mut self, domain: Domain) {
         self.network.sqn += SQN_STEP;
-        let rand = u128::from(self.network.sqn)
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835)
-            .to_be_bytes();
+        let rand = u128::from(self.network.sqn).wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835).to_be_bytes();
         let vector = self.unit.credentials().vector(rand, self.network.sqn, [0, 0]);
         let autn = Some(vector.autn);
         let request = match domain {
-            Domain::Cs => {
-                AuthenticationRequest { cksn: 1, rand, autn, ..Default::default() }.into()
-            }
-            Domain::Ps => {
-                AuthCipheringRequest { rand: Some(rand), cksn: Some(1), autn, ..Default::default() }
-                    .into()
-            }
+            Domain::Cs => AuthenticationRequest { cksn: 1, rand, autn, ..Default::default() }.into(),
+            Domain::Ps => AuthCipheringRequest { rand: Some(rand), cksn: Some(1), autn, ..Default::default() }.into(),
         };
         if let Some(link) = self.enter(domain, Stage::Authenticating(vector)) {
             self.send(link, request);
@@ -152,8 +131,7 @@ impl Exchange<'_> {
 
     fn resynchronise(&mut self, domain: Domain, auts: Option<[u8; 14]>) {
         let Some(Stage::Authenticating(vector)) = self.stage(domain) else { return };
-        match auts.and_then(|auts| self.unit.credentials().sqn_from_auts(&vector.rand, &auts).ok())
-        {
+        match auts.and_then(|auts| self.unit.credentials().sqn_from_auts(&vector.rand, &auts).ok()) {
             Some(sqn) => {
                 self.network.sqn = sqn;
                 self.challenge(domain);
@@ -189,15 +167,9 @@ impl Exchange<'_> {
         let visitor = &mut self.unit.visitor;
         let is_accept = matches!(
             answer,
-            Message::AttachAccept(_)
-                | Message::RoutingAreaUpdateAccept(_)
-                | Message::LocationUpdatingAccept(_)
+            Message::AttachAccept(_) | Message::RoutingAreaUpdateAccept(_) | Message::LocationUpdatingAccept(_)
         );
-        *(if domain == Domain::Ps {
-            &mut visitor.is_attached
-        } else {
-            &mut visitor.is_registered
-        }) = is_accept;
+        *(if domain == Domain::Ps { &mut visitor.is_attached } else { &mut visitor.is_registered }) = is_accept;
         if is_accept {
             visitor.procedures.insert(domain, procedure);
             self.enter(domain, Stage::Completing);
@@ -223,29 +195,17 @@ impl Exchange<'_> {
                 Some(cause) => AttachReject { cause: cause.into(), ..Default::default() }.into(),
                 None => {
                     let combined = has_gs && request.attach_type != AttachType::Gprs;
-                    let attach_result =
-                        if combined { AttachResult::Combined } else { AttachResult::GprsOnly };
+                    let attach_result = if combined { AttachResult::Combined } else { AttachResult::GprsOnly };
                     let ms_identity = combined.then_some(tmsi);
-                    AttachAccept {
-                        attach_result,
-                        t3312,
-                        rai,
-                        allocated_ptmsi,
-                        ms_identity,
-                        ..Default::default()
-                    }
-                    .into()
+                    AttachAccept { attach_result, t3312, rai, allocated_ptmsi, ms_identity, ..Default::default() }
+                        .into()
                 }
             },
             Message::RoutingAreaUpdateRequest(request) => match cause(Role::UpdateCause) {
-                Some(cause) => {
-                    RoutingAreaUpdateReject { cause: cause.into(), ..Default::default() }.into()
-                }
+                Some(cause) => RoutingAreaUpdateReject { cause: cause.into(), ..Default::default() }.into(),
                 None => {
-                    let combined = has_gs
-                        && !matches!(request.update_type, UpdateType::Ra | UpdateType::Periodic);
-                    let update_result =
-                        if combined { UpdateResult::Combined } else { UpdateResult::Ra };
+                    let combined = has_gs && !matches!(request.update_type, UpdateType::Ra | UpdateType::Periodic);
+                    let update_result = if combined { UpdateResult::Combined } else { UpdateResult::Ra };
                     let ms_identity = combined.then_some(tmsi);
                     RoutingAreaUpdateAccept {
                         update_result,
@@ -259,15 +219,8 @@ impl Exchange<'_> {
                 }
             },
             Message::LocationUpdatingRequest(_) => match cause(Role::LocationCause) {
-                Some(cause) => {
-                    LocationUpdatingReject { cause: cause.into(), ..Default::default() }.into()
-                }
-                None => LocationUpdatingAccept {
-                    lai: rai.lai,
-                    identity: Some(tmsi),
-                    ..Default::default()
-                }
-                .into(),
+                Some(cause) => LocationUpdatingReject { cause: cause.into(), ..Default::default() }.into(),
+                None => LocationUpdatingAccept { lai: rai.lai, identity: Some(tmsi), ..Default::default() }.into(),
             },
             Message::DetachRequestUl(request) if request.power_off => {
                 unit.visitor.is_attached = false;
@@ -298,12 +251,7 @@ impl Exchange<'_> {
     fn send(&mut self, link: Link, message: Message) {
         match link {
             Link::Llc(tlli) => {
-                let frame = Frame::ui(
-                    Direction::Downlink,
-                    SAPI_GMM,
-                    self.network.next_nu,
-                    message.encode(),
-                );
+                let frame = Frame::ui(Direction::Downlink, SAPI_GMM, self.network.next_nu, message.encode());
                 self.network.next_nu = self.network.next_nu.wrapping_add(1);
                 self.send_frame(tlli, &frame);
             }

@@ -83,8 +83,7 @@ impl Unit {
     }
 
     pub fn circuit_state(&self) -> &'static str {
-        let (updating, registered) =
-            if self.rat == Rat::Gsm { ("LUPD", "SYNC") } else { ("SIGN", "REG") };
+        let (updating, registered) = if self.rat == Rat::Gsm { ("LUPD", "SYNC") } else { ("SIGN", "REG") };
         match self.visitor.request(Domain::Cs) {
             _ if self.on_air.is_none() => "OFF",
             Some(_) => updating,
@@ -108,9 +107,7 @@ impl Network {
         let mut exchange = Exchange { network: self, unit, cell, now };
         let here = exchange.cell.id;
         match *event {
-            Event::Llc { cell, tlli, ref frame } if cell == here => {
-                exchange.take_frame(tlli, frame)
-            }
+            Event::Llc { cell, tlli, ref frame } if cell == here => exchange.take_frame(tlli, frame),
             Event::Message { cell, connection, ref message } if cell == here => {
                 exchange.unit.visitor.connection = Some((connection, now + IDLE_TIME));
                 exchange.take_message(Link::Connection(connection), message);
@@ -120,8 +117,7 @@ impl Network {
             }
             Event::Released { cell, connection, .. } if cell == here => {
                 let Visitor { procedures, connection: open, .. } = &mut unit.visitor;
-                procedures
-                    .retain(|_, it| !matches!(it.link, Link::Connection(id) if id == connection));
+                procedures.retain(|_, it| !matches!(it.link, Link::Connection(id) if id == connection));
                 open.take_if(|(id, _)| *id == connection);
             }
             _ => {}
@@ -134,19 +130,14 @@ impl Network {
             match unit.visitor.procedures.get(&domain).filter(|procedure| procedure.due <= now) {
                 Some(Procedure { stage: Stage::Answering, .. }) => {
                     Exchange { network: self, unit, cell: cell.clone(), now }.answer(domain);
-                    unit.visitor
-                        .connection
-                        .iter_mut()
-                        .for_each(|(_, idle_at)| *idle_at = now + IDLE_TIME);
+                    unit.visitor.connection.iter_mut().for_each(|(_, idle_at)| *idle_at = now + IDLE_TIME);
                 }
                 Some(_) => drop(unit.visitor.procedures.remove(&domain)),
                 None => {}
             }
         }
         let Visitor { procedures, connection, .. } = &mut unit.visitor;
-        if let Some((connection, _)) =
-            connection.take_if(|(_, idle_at)| procedures.is_empty() && *idle_at <= now)
-        {
+        if let Some((connection, _)) = connection.take_if(|(_, idle_at)| procedures.is_empty() && *idle_at <= now) {
             self.commands.push(Command::Release { connection, resume_gprs: false });
         }
     }

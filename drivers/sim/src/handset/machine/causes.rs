@@ -22,12 +22,7 @@ pub enum Origin {
 
 impl Machine {
     /// Says whether the cause is one that the standard treats. Any other is an abnormal case.
-    pub(super) fn apply_gmm_cause(
-        &mut self,
-        cause: GmmCause,
-        origin: Origin,
-        cell: &HeardCell,
-    ) -> bool {
+    pub(super) fn apply_gmm_cause(&mut self, cause: GmmCause, origin: Origin, cell: &HeardCell) -> bool {
         let of_update = origin == Origin::UpdateReject;
         let involves_imsi = self.mm.attachment != Attachment::None || self.combines_in(cell);
         match cause {
@@ -63,8 +58,7 @@ impl Machine {
                 if of_update {
                     // The handset stays attached, and keeps its identities for an update elsewhere.
                     self.sim.ps.status = AreaNotAllowed;
-                    self.sim.cs.status =
-                        if involves_imsi { AreaNotAllowed } else { self.sim.cs.status };
+                    self.sim.cs.status = if involves_imsi { AreaNotAllowed } else { self.sim.cs.status };
                 } else {
                     self.on_cause_13(involves_imsi);
                 }
@@ -78,9 +72,8 @@ impl Machine {
             _ => return false,
         }
         self.gmm.attempts = 0;
-        self.gmm.wanted &= self.gmm.is_attached()
-            || self.pics.has(PicsFlag::AutoAttach)
-            || self.pics.has(PicsFlag::OutstandingAttach);
+        self.gmm.wanted &=
+            self.gmm.is_attached() || self.pics.has(PicsFlag::AutoAttach) || self.pics.has(PicsFlag::OutstandingAttach);
         true
     }
 

@@ -3,9 +3,7 @@
 use std::time::Duration;
 
 use gmmbench_api::{Domain, Mode, Rat, Release};
-use gmmbench_wire::{
-    ClassmarkChange, GprsSuspensionRequest, Message, Protocol, SuspensionCause, UpdateType,
-};
+use gmmbench_wire::{ClassmarkChange, GprsSuspensionRequest, Message, Protocol, SuspensionCause, UpdateType};
 
 use super::gmm::State;
 use super::{Machine, Timer};
@@ -42,12 +40,7 @@ impl Machine {
     }
 
     /// Sends a message on the connection, which is set up for `purpose` if there is none.
-    pub(super) fn send_on_connection(
-        &mut self,
-        domain: Domain,
-        purpose: Purpose,
-        mut message: Vec<u8>,
-    ) {
+    pub(super) fn send_on_connection(&mut self, domain: Domain, purpose: Purpose, mut message: Vec<u8>) {
         let Some(cell) = self.cells.serving else { return };
         let modulus = if self.since(Release::R99) { 4 } else { 2 };
         let is_new = self.connection.is_none();
@@ -92,9 +85,7 @@ impl Machine {
     /// TS 44.018 3.4.25. A handset in mode A goes on with GPRS.
     fn suspend_gprs(&mut self, purpose: Purpose) {
         let must_suspend = self.settings.mode != Mode::A && self.gmm.is_attached();
-        let (Some(connection), Some(tlli), true) =
-            (&mut self.connection, self.llc.tlli, must_suspend)
-        else {
+        let (Some(connection), Some(tlli), true) = (&mut self.connection, self.llc.tlli, must_suspend) else {
             return;
         };
         connection.suspends_gprs = true;
@@ -102,8 +93,7 @@ impl Machine {
             Purpose::PagingResponse => SuspensionCause::Call,
             Purpose::Registration | Purpose::Detach => SuspensionCause::LocationUpdate,
         };
-        let suspension =
-            GprsSuspensionRequest { tlli, rai: self.sim.ps.rai, cause, ..Default::default() };
+        let suspension = GprsSuspensionRequest { tlli, rai: self.sim.ps.rai, cause, ..Default::default() };
         self.request(Request::Send(Message::from(suspension).encode()));
     }
 
@@ -149,11 +139,8 @@ impl Machine {
     /// With another key than the network's, the command fails its own integrity check and is not answered.
     pub(super) fn on_security_mode(&mut self, domain: Domain, ik: [u8; 16]) {
         let has_key = self.sim.key(domain).is_some_and(|key| key.ik == ik);
-        let Some(connection) = self.connection.as_mut().filter(|it| it.rat == Rat::Umts && has_key)
-        else {
-            return tracing::debug!(
-                "the handset discards a security mode command: it has no such key"
-            );
+        let Some(connection) = self.connection.as_mut().filter(|it| it.rat == Rat::Umts && has_key) else {
+            return tracing::debug!("the handset discards a security mode command: it has no such key");
         };
         connection.protected.push(domain);
         self.request(Request::CompleteSecurityMode(domain));
@@ -165,9 +152,7 @@ impl Machine {
     /// 4.1.1.1.1.
     pub(super) fn passes_integrity_check(&self, message: &Message) -> bool {
         let domain = if message.protocol() == Protocol::Mm { Domain::Cs } else { Domain::Ps };
-        if self.is_on(Rat::Gsm)
-            || self.connection.as_ref().is_some_and(|it| it.protected.contains(&domain))
-        {
+        if self.is_on(Rat::Gsm) || self.connection.as_ref().is_some_and(|it| it.protected.contains(&domain)) {
             return true;
         }
         match message {

@@ -74,11 +74,7 @@ impl Machine {
         let Some(tlli) = self.llc.tlli.filter(|_| !self.is_suspended()) else { return };
         // Any frame tells the network the cell.
         self.gmm.cell_update_is_due = false;
-        self.transmit(Sending {
-            request: Request::SendLlc { tlli, frame },
-            ready,
-            insistent: false,
-        });
+        self.transmit(Sending { request: Request::SendLlc { tlli, frame }, ready, insistent: false });
     }
 
     fn transmit(&mut self, sending: Sending) {
@@ -104,10 +100,7 @@ impl Machine {
 
     fn send_xid(&mut self, sapi: u8, command: bool, parameters: Vec<XidParameter>, ready: Ready) {
         let body = Body::Xid { poll_final: true, parameters };
-        self.send_frame(
-            Frame { direction: Direction::Uplink, sapi, command, body }.encode(),
-            ready,
-        );
+        self.send_frame(Frame { direction: Direction::Uplink, sapi, command, body }.encode(), ready);
     }
 
     pub(super) fn on_transmitted(&mut self, success: bool) {

@@ -2,9 +2,9 @@
 
 use gmmbench_api::{Domain, Mode, Nmo};
 use gmmbench_wire::{
-    AuthenticationFailure, AuthenticationRequest, AuthenticationResponse, ImsiDetachIndication,
-    Lai, LocationUpdatingRequest, LocationUpdatingType, Message, MmIdentityResponse,
-    MobileIdentity, PagingResponse, Rai, TmsiReallocationComplete,
+    AuthenticationFailure, AuthenticationRequest, AuthenticationResponse, ImsiDetachIndication, Lai,
+    LocationUpdatingRequest, LocationUpdatingType, Message, MmIdentityResponse, MobileIdentity, PagingResponse, Rai,
+    TmsiReallocationComplete,
 };
 
 use super::gmm::{MAX_ATTEMPTS, State};
@@ -101,9 +101,7 @@ impl Machine {
             || (attached || self.forbidden.has_areas()) && self.has(Fault::SkipsLocationUpdate)
         {
             None
-        } else if !self.is_updated_in(cell.rai.lai)
-            || self.sim.forbids(cell.rai.lai.plmn)
-            || self.has_left_mode_1(cell)
+        } else if !self.is_updated_in(cell.rai.lai) || self.sim.forbids(cell.rai.lai.plmn) || self.has_left_mode_1(cell)
         {
             Some(MmProcedure::LocationUpdate(LocationUpdatingType::Normal))
         } else if attached {
@@ -125,9 +123,7 @@ impl Machine {
 
     pub(super) fn goes_before_gmm(&self, procedure: MmProcedure, cell: &HeardCell) -> bool {
         match procedure {
-            MmProcedure::LocationUpdate(_) => {
-                self.habits.location_update_first || self.has_left_mode_1(cell)
-            }
+            MmProcedure::LocationUpdate(_) => self.habits.location_update_first || self.has_left_mode_1(cell),
             MmProcedure::SilentAttach | MmProcedure::PagingResponse => true,
             MmProcedure::ImsiDetach => false,
         }
@@ -159,8 +155,7 @@ impl Machine {
                 if !self.needs_imsi_detach_in(cell) {
                     return;
                 }
-                let indication =
-                    ImsiDetachIndication { classmark_1, identity, ..Default::default() };
+                let indication = ImsiDetachIndication { classmark_1, identity, ..Default::default() };
                 (MmState::Detaching, Purpose::Detach, indication.into())
             }
             MmProcedure::PagingResponse => {
@@ -234,11 +229,7 @@ impl Machine {
         match self.authenticate(Domain::Cs, challenge).map_err(|refusal| refusal.cause()) {
             Ok(res) => self.send_mm(AuthenticationResponse::new(&res)),
             Err((cause, auts)) => {
-                self.send_mm(AuthenticationFailure {
-                    cause: cause.into(),
-                    auts,
-                    ..Default::default()
-                });
+                self.send_mm(AuthenticationFailure { cause: cause.into(), auts, ..Default::default() });
             }
         }
     }
@@ -271,9 +262,7 @@ impl Machine {
         }
         match std::mem::take(&mut self.mm.state) {
             MmState::Rejected(rai, cause) if self.apply_mm_cause(cause, rai) => {}
-            MmState::Updating(rai) | MmState::Rejected(rai, _) => {
-                self.fail_location_update(rai.lai)
-            }
+            MmState::Updating(rai) | MmState::Rejected(rai, _) => self.fail_location_update(rai.lai),
             _ => {}
         }
     }

@@ -87,16 +87,11 @@ impl Machine {
         if let Some(number) = variant {
             variant::write_history(&mut sim, number);
         }
-        let highest_mode =
-            [Mode::A, Mode::B].into_iter().find(|&mode| pics.has(PicsFlag::of_mode(mode)));
+        let highest_mode = [Mode::A, Mode::B].into_iter().find(|&mode| pics.has(PicsFlag::of_mode(mode)));
         Self {
             capabilities: Capabilities::new(&pics, habits.band_coding, fault),
             imei: variant::imei_of(variant, sample),
-            settings: Settings {
-                mode: highest_mode.unwrap_or(Mode::C),
-                only_rat: None,
-                manual_plmn: None,
-            },
+            settings: Settings { mode: highest_mode.unwrap_or(Mode::C), only_rat: None, manual_plmn: None },
             dice: Dice::new(variant.unwrap_or(0), "random TLLI"),
             pics,
             fault,
@@ -272,18 +267,12 @@ impl Machine {
         match kind {
             IdentityType::Imei => MobileIdentity::Imei(format!("{serial}0")),
             IdentityType::Imeisv => MobileIdentity::Imeisv(format!("{serial}{SOFTWARE_VERSION}")),
-            IdentityType::Tmsi => {
-                self.sim.temporary_identity(domain).map_or(MobileIdentity::None, Into::into)
-            }
+            IdentityType::Tmsi => self.sim.temporary_identity(domain).map_or(MobileIdentity::None, Into::into),
             _ => self.sim.imsi.clone().into(),
         }
     }
 
-    fn authenticate(
-        &mut self,
-        domain: Domain,
-        mut challenge: Challenge,
-    ) -> Result<Vec<u8>, Refusal> {
+    fn authenticate(&mut self, domain: Domain, mut challenge: Challenge) -> Result<Vec<u8>, Refusal> {
         let has_usim = self.sim.application == gmmbench_wire::auth::Card::Usim;
         if !self.since(Release::R99) {
             challenge.autn = None;

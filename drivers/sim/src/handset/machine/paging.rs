@@ -30,8 +30,7 @@ impl Machine {
         if self.power.is_leaving() || self.connection_is_in_the_way() {
             return;
         }
-        let lingering =
-            self.paging.lingering.filter(|&(of, tmsi)| of == domain && *identity == tmsi.into());
+        let lingering = self.paging.lingering.filter(|&(of, tmsi)| of == domain && *identity == tmsi.into());
         match (domain, lingering) {
             (Domain::Cs, Some(_)) => self.paging.cs_answer_is_due = true,
             (Domain::Ps, Some((_, ptmsi))) => self.answer_ps_page(&cell, ptmsi),
@@ -41,8 +40,7 @@ impl Machine {
     }
 
     fn on_cs_page(&mut self, cell: &HeardCell, identity: &MobileIdentity) {
-        let is_ours =
-            *identity == self.sim.identity(Domain::Cs) || *identity == self.sim.imsi.clone().into();
+        let is_ours = *identity == self.sim.identity(Domain::Cs) || *identity == self.sim.imsi.clone().into();
         self.paging.cs_answer_is_due |= is_ours
             && self.wants_non_gprs()
             && self.mm.attachment != Attachment::None

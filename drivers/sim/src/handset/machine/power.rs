@@ -157,8 +157,7 @@ impl Machine {
         self.gmm = Default::default();
         self.paging = Default::default();
         self.gmm.wanted = self.pics.has(PicsFlag::AutoAttach);
-        self.power.radio_is_on =
-            self.power.is_on() && self.power.reduced_function.is_none() && !self.power.deselected;
+        self.power.radio_is_on = self.power.is_on() && self.power.reduced_function.is_none() && !self.power.deselected;
         if self.power.radio_is_on {
             self.request(Request::On);
             self.announce_addresses();
@@ -197,8 +196,8 @@ impl Machine {
     }
 
     fn detach_for_switch_off(&mut self, cell: &HeardCell) {
-        let attached_for_both = self.mm.attachment != Attachment::None
-            || self.gmm.state == State::Attaching { combined: true };
+        let attached_for_both =
+            self.mm.attachment != Attachment::None || self.gmm.state == State::Attaching { combined: true };
         let combined = cell.nmo == Nmo::I && attached_for_both;
         let kind = match combined && !self.has(Fault::GprsOnlySwitchOffDetach) {
             true => DetachTypeUl::Combined,

@@ -70,9 +70,7 @@ impl Machine {
 
     /// An area that is forbidden by cause #12 still counts: the handset stays there with limited service.
     fn is_suitable(&self, cell: &HeardCell) -> bool {
-        self.power.sim_is_ready
-            && self.allows_network(cell.rai.lai.plmn)
-            && !self.is_listed(List::Roaming, cell)
+        self.power.sim_is_ready && self.allows_network(cell.rai.lai.plmn) && !self.is_listed(List::Roaming, cell)
     }
 
     /// Whether the handset may register in `cell`. A fault that ignores a list is given with it.
@@ -82,18 +80,14 @@ impl Machine {
     }
 
     pub(super) fn offers_gprs(&self, cell: &HeardCell) -> bool {
-        let lists =
-            [(List::Roaming, Fault::RetriesAfter13), (List::Regional, Fault::AttachesAgainAfter12)];
+        let lists = [(List::Roaming, Fault::RetriesAfter13), (List::Regional, Fault::AttachesAgainAfter12)];
         !self.gmm.sim_is_invalid
             && !self.forbidden.plmns_for_gprs.contains(&cell.rai.lai.plmn)
             && self.allows_area(cell, lists)
     }
 
     pub(super) fn offers_non_gprs(&self, cell: &HeardCell) -> bool {
-        let lists = [
-            (List::Roaming, Fault::UpdatesLocationAfter13),
-            (List::Regional, Fault::UpdatesLocationAfter12),
-        ];
+        let lists = [(List::Roaming, Fault::UpdatesLocationAfter13), (List::Regional, Fault::UpdatesLocationAfter12)];
         !self.mm.sim_is_invalid && self.allows_area(cell, lists)
     }
 
@@ -119,11 +113,10 @@ impl Machine {
         let present = serving.filter(|cell| self.is_suitable(cell) || self.cells.keeps_network);
         let rank = |cell: &HeardCell| {
             let plmn = cell.rai.lai.plmn;
-            let network = self.is_suitable(cell).then(|| {
-                (present.is_some_and(|it| it.rai.lai.plmn == plmn), self.sim.is_home(plmn))
-            });
-            let hysteresis =
-                serving.filter(|it| it.rai != cell.rai).map_or(0, |it| it.hysteresis_db);
+            let network = self
+                .is_suitable(cell)
+                .then(|| (present.is_some_and(|it| it.rai.lai.plmn == plmn), self.sim.is_home(plmn)));
+            let hysteresis = serving.filter(|it| it.rai != cell.rai).map_or(0, |it| it.hysteresis_db);
             let tenths_of_dbm = ((cell.level_dbm - f64::from(hysteresis)) * 10.0).round() as i32;
             (network, tenths_of_dbm, serving.is_some_and(|it| is_same(&it, cell)))
         };
@@ -132,8 +125,7 @@ impl Machine {
 
     /// Keeps the timers for search, reselection and loss running just while there is cause for them.
     pub(super) fn review_cells(&mut self) {
-        let searches_slowly =
-            self.has(Fault::NoForbiddenListSlowSearch) && self.forbidden.has_areas();
+        let searches_slowly = self.has(Fault::NoForbiddenListSlowSearch) && self.forbidden.has_areas();
         if let Some(serving) = self.cells.serving {
             let is_best = self.best_cell().is_some_and(|best| is_same(&best, &serving));
             if !self.may_use(serving.rat) || searches_slowly && !is_best {
@@ -159,8 +151,7 @@ impl Machine {
 
     fn may_reselect(&self, serving: &HeardCell, best: &HeardCell, fading: bool) -> bool {
         // A GSM connection ties the handset to its cell. One on UMTS is given up for a new routing area.
-        let tied =
-            self.connection.is_some() && (serving.rat == Rat::Gsm || serving.rai == best.rai);
+        let tied = self.connection.is_some() && (serving.rat == Rat::Gsm || serving.rai == best.rai);
         // Only a search finds another network in place of one that was lost.
         let needs_search = fading && serving.rai.lai.plmn != best.rai.lai.plmn;
         !is_same(serving, best) && !tied && !needs_search

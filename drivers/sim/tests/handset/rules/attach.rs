@@ -22,8 +22,7 @@ pub async fn mode_2_keeps_the_domains_apart(lab: &mut Lab) -> Checked {
     assert_eq!(lab.at("AT+CPOF").await, ["OK"]);
     lab.expect(10, &["detach Gprs off", "IMSI DETACH INDICATION"]).await?;
     lab.switch_on().await;
-    let due =
-        ["location ImsiAttach T1", "complete", "attach Gprs P1 001/01/1/1 foreign", "complete"];
+    let due = ["location ImsiAttach T1", "complete", "attach Gprs P1 001/01/1/1 foreign", "complete"];
     lab.expect(10, &due).await
 }
 
@@ -75,8 +74,7 @@ pub async fn challenges_and_identity_requests_are_answered(lab: &mut Lab) -> Che
     for identity_type in [IdentityType::Imsi, IdentityType::Imei, IdentityType::Imeisv] {
         lab.send(GmmIdentityRequest { identity_type, ..Default::default() }).await;
     }
-    lab.expect(2, &["IMSI 001010123456063", "IMEI 001010000000000", "IMEISV 0010100000000001"])
-        .await
+    lab.expect(2, &["IMSI 001010123456063", "IMEI 001010000000000", "IMEISV 0010100000000001"]).await
 }
 
 pub async fn capabilities_follow_the_pics(lab: &mut Lab) -> Checked {

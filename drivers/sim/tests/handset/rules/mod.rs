@@ -37,9 +37,7 @@ async fn start_attached(lab: &mut Lab, class: &str, nmo: Nmo, rai: &str) -> Chec
     let plain = format!("attach Gprs IMSI{tlli}");
     match (class, nmo) {
         ("CG", _) => lab.expect(10, &[&plain, "complete"]).await,
-        (_, Nmo::I) => {
-            lab.expect(10, &[&format!("attach Combined IMSI no-TMSI{tlli}"), "complete"]).await
-        }
+        (_, Nmo::I) => lab.expect(10, &[&format!("attach Combined IMSI no-TMSI{tlli}"), "complete"]).await,
         _ => lab.expect(10, &["location Normal IMSI", "complete", &plain, "complete"]).await,
     }
 }

@@ -52,11 +52,7 @@ pub(super) fn examples() -> Vec<Example> {
         example(Uplink, AttachComplete::default(), "0803", "ATTACH COMPLETE", ""),
         example(
             Downlink,
-            AttachReject {
-                cause: GmmCause::RoamingNotAllowed,
-                t3302: Some(GprsTimer(0x21)),
-                ..Default::default()
-            },
+            AttachReject { cause: GmmCause::RoamingNotAllowed, t3302: Some(GprsTimer(0x21)), ..Default::default() },
             "0804 0d 2a0121",
             "ATTACH REJECT: cause #13 (roaming not allowed in this location area), T3302 1 min",
             "cause=13 gprs_timer2_unit=1",
@@ -131,13 +127,7 @@ pub(super) fn examples() -> Vec<Example> {
              notification",
             "update_result=1 force_to_standby=0 gprs_timer_value=6,0 3gpp.tmsi=0xc1234567,0x0a0b0c0d",
         ),
-        example(
-            Uplink,
-            RoutingAreaUpdateComplete::default(),
-            "080a",
-            "ROUTING AREA UPDATE COMPLETE",
-            "",
-        ),
+        example(Uplink, RoutingAreaUpdateComplete::default(), "080a", "ROUTING AREA UPDATE COMPLETE", ""),
         example(
             Downlink,
             RoutingAreaUpdateReject {
@@ -152,12 +142,7 @@ pub(super) fn examples() -> Vec<Example> {
         ),
         example(
             Uplink,
-            ServiceRequest {
-                cksn: 3,
-                service_type: ServiceType::PagingResponse,
-                ptmsi: PTMSI,
-                ..Default::default()
-            },
+            ServiceRequest { cksn: 3, service_type: ServiceType::PagingResponse, ptmsi: PTMSI, ..Default::default() },
             "080c 23 05f4c1234567",
             "SERVICE REQUEST: paging response, P-TMSI c1234567",
             "serv_type=2 gsm_a.key_seq=3",
@@ -188,13 +173,7 @@ pub(super) fn examples() -> Vec<Example> {
             "P-TMSI REALLOCATION COMMAND: allocated P-TMSI c1234567, RAI 001/01/258/3, P-TMSI signature abcdef",
             "3gpp.tmsi=0xc1234567 rac=3 ptmsi_sig=0xabcdef",
         ),
-        example(
-            Uplink,
-            PtmsiReallocationComplete::default(),
-            "0811",
-            "P-TMSI REALLOCATION COMPLETE",
-            "",
-        ),
+        example(Uplink, PtmsiReallocationComplete::default(), "0811", "P-TMSI REALLOCATION COMPLETE", ""),
         example(
             Downlink,
             AuthCipheringRequest {
@@ -220,52 +199,29 @@ pub(super) fn examples() -> Vec<Example> {
             "AUTHENTICATION AND CIPHERING RESPONSE: IMEISV 0010100000000142",
             "ac_ref_nr=9 gsm_a.dtap.sres=01020304 gsm_a.dtap.xres=05060708 gsm_a.imeisv=0010100000000142",
         ),
-        example(
-            Downlink,
-            AuthCipheringReject::default(),
-            "0814",
-            "AUTHENTICATION AND CIPHERING REJECT",
-            "",
-        ),
+        example(Downlink, AuthCipheringReject::default(), "0814", "AUTHENTICATION AND CIPHERING REJECT", ""),
         example(
             Uplink,
-            AuthCipheringFailure {
-                cause: GmmCause::SynchFailure,
-                auts: Some(array(AUTS)),
-                ..Default::default()
-            },
+            AuthCipheringFailure { cause: GmmCause::SynchFailure, auts: Some(array(AUTS)), ..Default::default() },
             "081c 15 300ec0c1c2c3c4c5d0d1d2d3d4d5d6d7",
             "AUTHENTICATION AND CIPHERING FAILURE: cause #21 (synch failure)",
             "cause=21 gsm_a.dtap.auts.mac_s=d0d1d2d3d4d5d6d7",
         ),
         example(
             Downlink,
-            GmmIdentityRequest {
-                identity_type: IdentityType::Imei,
-                force_to_standby: true,
-                ..Default::default()
-            },
+            GmmIdentityRequest { identity_type: IdentityType::Imei, force_to_standby: true, ..Default::default() },
             "0815 12",
             "IDENTITY REQUEST: IMEI, force to standby",
             "type_of_identity=2 force_to_standby=1",
         ),
         example(
             Uplink,
-            GmmIdentityResponse {
-                identity: MobileIdentity::Imei("001010000000420".into()),
-                ..Default::default()
-            },
+            GmmIdentityResponse { identity: MobileIdentity::Imei("001010000000420".into()), ..Default::default() },
             "0816 080a10100000004002",
             "IDENTITY RESPONSE: IMEI 001010000000420",
             "gsm_a.imei=001010000000420",
         ),
-        example(
-            Uplink,
-            GmmIdentityResponse::default(),
-            "0816 03000000",
-            "IDENTITY RESPONSE: no identity",
-            "",
-        ),
+        example(Uplink, GmmIdentityResponse::default(), "0816 03000000", "IDENTITY RESPONSE: no identity", ""),
         example(
             Downlink,
             GmmStatus { cause: GmmCause::InvalidMandatoryInformation, ..Default::default() },

@@ -47,12 +47,7 @@ pub(super) fn examples() -> Vec<Example> {
         example(Downlink, AuthenticationReject::default(), "0511", "AUTHENTICATION REJECT", ""),
         example(
             Downlink,
-            AuthenticationRequest {
-                cksn: 5,
-                rand: array(RAND),
-                autn: Some(array(AUTN)),
-                ..Default::default()
-            },
+            AuthenticationRequest { cksn: 5, rand: array(RAND), autn: Some(array(AUTN)), ..Default::default() },
             "0512 05 00112233445566778899aabbccddeeff 2010a0a1a2a3a4a58000b0b1b2b3b4b5b6b7",
             "AUTHENTICATION REQUEST",
             "gsm_a.dtap.ciphering_key_sequence_number=5 gsm_a.dtap.autn.amf=8000",
@@ -66,11 +61,7 @@ pub(super) fn examples() -> Vec<Example> {
         ),
         example(
             Uplink,
-            AuthenticationFailure {
-                cause: MmCause::SynchFailure,
-                auts: Some(array(AUTS)),
-                ..Default::default()
-            },
+            AuthenticationFailure { cause: MmCause::SynchFailure, auts: Some(array(AUTS)), ..Default::default() },
             "051c 15 220ec0c1c2c3c4c5d0d1d2d3d4d5d6d7",
             "AUTHENTICATION FAILURE: cause #21 (synch failure)",
             "gsm_a.dtap.auts.mac_s=d0d1d2d3d4d5d6d7",
@@ -99,13 +90,7 @@ pub(super) fn examples() -> Vec<Example> {
             "TMSI REALLOCATION COMMAND: LAI 001/01/258, TMSI 0a0b0c0d",
             "gsm_a.lac=258 3gpp.tmsi=0x0a0b0c0d",
         ),
-        example(
-            Uplink,
-            TmsiReallocationComplete::default(),
-            "051b",
-            "TMSI REALLOCATION COMPLETE",
-            "",
-        ),
+        example(Uplink, TmsiReallocationComplete::default(), "051b", "TMSI REALLOCATION COMPLETE", ""),
         example(Downlink, CmServiceAccept::default(), "0521", "CM SERVICE ACCEPT", ""),
         example(
             Downlink,
@@ -134,11 +119,7 @@ pub(super) fn examples() -> Vec<Example> {
         ),
         example(
             Downlink,
-            MmInformation {
-                short_name: Some(octets("8141")),
-                time_zone: Some(0x80),
-                ..Default::default()
-            },
+            MmInformation { short_name: Some(octets("8141")), time_zone: Some(0x80), ..Default::default() },
             "0532 45028141 4680",
             "MM INFORMATION",
             "",

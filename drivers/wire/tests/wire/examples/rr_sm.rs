@@ -6,10 +6,7 @@ pub(super) fn examples() -> Vec<Example> {
     vec![
         example(
             Downlink,
-            ChannelRelease {
-                gprs_resumption: Some(GprsResumption::Acknowledged),
-                ..Default::default()
-            },
+            ChannelRelease { gprs_resumption: Some(GprsResumption::Acknowledged), ..Default::default() },
             "060d 00 c1",
             "CHANNEL RELEASE: cause #0 (normal event), GPRS resumption acknowledged",
             "gsm_a.rr.RRcause=0 gsm_a.rr.gprs_resumption_ack=1",
@@ -34,10 +31,7 @@ pub(super) fn examples() -> Vec<Example> {
         ),
         example(
             Downlink,
-            PagingRequestType1 {
-                first: Page { identity: PTMSI.into(), packet: true },
-                ..Default::default()
-            },
+            PagingRequestType1 { first: Page { identity: PTMSI.into(), packet: true }, ..Default::default() },
             "0621 00 05f4c1234567 23",
             "PAGING REQUEST TYPE 1: P-TMSI c1234567 for GPRS",
             "3gpp.tmsi=0xc1234567 gsm_a.rr.packet_page_indication_1=1 gsm_a.rr.packet_page_indication_2=0",

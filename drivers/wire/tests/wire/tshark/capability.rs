@@ -112,9 +112,7 @@ fn attach(features: &Features, expected: &str) -> Case {
 
 fn expected_of(features: &Features) -> String {
     let listed = features.band_coding == BandCoding::Additional && features.release > Release::R97;
-    let since = |release, value, entries| {
-        vec![value; if features.release >= release { entries } else { 0 }].join(",")
-    };
+    let since = |release, value, entries| vec![value; if features.release >= release { entries } else { 0 }].join(",");
     let (entries, with_multislot) = match features.band_coding {
         BandCoding::Full => (3, 3),
         _ => (if listed { 1 } else { 3 }, 1),
@@ -140,23 +138,15 @@ fn expected_of(features: &Features) -> String {
 #[test]
 #[ignore = "needs tshark"]
 fn tshark_agrees_on_every_form_and_field() {
-    let mut cases: Vec<_> =
-        every_form().iter().map(|features| attach(features, &expected_of(features))).collect();
-    let latest = Features {
-        release: Release::Rel15,
-        bands: vec![(AccessTechnology::GsmE, 4)],
-        ..Features::default()
-    };
+    let mut cases: Vec<_> = every_form().iter().map(|features| attach(features, &expected_of(features))).collect();
+    let latest = Features { release: Release::Rel15, bands: vec![(AccessTechnology::GsmE, 4)], ..Features::default() };
     for (ours, theirs, value) in RADIO_FIELDS {
         let features = Features { radio_values: vec![(ours, *value)], ..latest.clone() };
         assert_eq!(features.ra_capability().decode().unwrap()[0].values.get(ours), Some(*value));
         cases.push(attach(&features, &format!("{theirs}={value}")));
     }
     for (ours, theirs) in NETWORK_FLAGS {
-        cases.push(attach(
-            &Features { network_values: vec![(ours, 1)], ..latest.clone() },
-            &format!("{theirs}=1"),
-        ));
+        cases.push(attach(&Features { network_values: vec![(ours, 1)], ..latest.clone() }, &format!("{theirs}=1")));
     }
     assert_tshark_agrees(&cases);
 }

@@ -39,15 +39,10 @@ impl Case {
 
     fn message(direction: Direction, message: &Message, expected: &str) -> Self {
         let protocol = message.protocol().to_string().to_lowercase();
-        let expected = format!(
-            "{expected} gsm_a.dtap.msg_{protocol}_type={}",
-            message.fields()["message_type"]
-        );
+        let expected = format!("{expected} gsm_a.dtap.msg_{protocol}_type={}", message.fields()["message_type"]);
         let mut octets = message.encode();
         match (message, message.protocol()) {
-            (_, Protocol::Gmm | Protocol::Sm) => {
-                Self::frame(&Frame::ui(direction, SAPI_GMM, 0, octets), &expected)
-            }
+            (_, Protocol::Gmm | Protocol::Sm) => Self::frame(&Frame::ui(direction, SAPI_GMM, 0, octets), &expected),
             (Message::PagingRequestType1(_), _) => {
                 let pseudo_length = u8::try_from(octets.len() - 1).expect("a short message");
                 octets.insert(0, pseudo_length << 2 | 1);
@@ -61,8 +56,7 @@ impl Case {
     fn expectations(&self) -> impl Iterator<Item = (String, &str)> {
         self.expected.split_whitespace().map(|word| {
             let (field, values) = word.split_once('=').expect("field=value");
-            let of_gmm =
-                !field.contains('.') || field.starts_with("rac.") || field.starts_with("net_cap.");
+            let of_gmm = !field.contains('.') || field.starts_with("rac.") || field.starts_with("net_cap.");
             (if of_gmm { format!("gsm_a.gm.gmm.{field}") } else { field.to_owned() }, values)
         })
     }
@@ -73,8 +67,7 @@ fn capture(cases: &[Case]) -> tempfile::NamedTempFile {
     let mut pcap = octets("a1b2c3d4 0002 0004 00000000 00000000 0000ffff 000000fc");
     for case in cases {
         let name = format!("{:\0<12}", case.dissector);
-        let packet =
-            [&octets("000c 000c"), name.as_bytes(), &octets("0000 0000"), &case.octets].concat();
+        let packet = [&octets("000c 000c"), name.as_bytes(), &octets("0000 0000"), &case.octets].concat();
         let length = u32::try_from(packet.len()).expect("a short packet").to_be_bytes();
         pcap.extend([&[0; 8][..], &length, &length, &packet].concat());
     }
@@ -84,12 +77,7 @@ fn capture(cases: &[Case]) -> tempfile::NamedTempFile {
 }
 
 fn tshark(capture: &tempfile::NamedTempFile, arguments: &[String]) -> String {
-    let output = Command::new("tshark")
-        .arg("-nr")
-        .arg(capture.path())
-        .args(arguments)
-        .output()
-        .expect("tshark");
+    let output = Command::new("tshark").arg("-nr").arg(capture.path()).args(arguments).output().expect("tshark");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
@@ -107,27 +95,19 @@ fn normalised(value: &str) -> String {
 }
 
 fn assert_tshark_agrees(cases: &[Case]) {
-    let mut fields: BTreeSet<_> =
-        cases.iter().flat_map(Case::expectations).map(|(field, _)| field).collect();
+    let mut fields: BTreeSet<_> = cases.iter().flat_map(Case::expectations).map(|(field, _)| field).collect();
     fields.extend(["_ws.expert.message".into(), "_ws.malformed".into()]);
-    let arguments: Vec<_> =
-        fields.iter().map(|field| format!("-e{field}")).chain(["-Tjson".into()]).collect();
-    let packets: Vec<Value> =
-        serde_json::from_str(&tshark(&capture(cases), &arguments)).expect("JSON");
+    let arguments: Vec<_> = fields.iter().map(|field| format!("-e{field}")).chain(["-Tjson".into()]).collect();
+    let packets: Vec<Value> = serde_json::from_str(&tshark(&capture(cases), &arguments)).expect("JSON");
     assert_eq!(packets.len(), cases.len());
 
     let mut differences = Vec::new();
     for (case, packet) in cases.iter().zip(&packets) {
         let found = |field: &str| -> Vec<_> {
             let values = packet["_source"]["layers"][field].as_array().into_iter().flatten();
-            values
-                .filter_map(Value::as_str)
-                .filter(|value| *value != EMPTY_FRAME_NOTE)
-                .map(normalised)
-                .collect()
+            values.filter_map(Value::as_str).filter(|value| *value != EMPTY_FRAME_NOTE).map(normalised).collect()
         };
-        let no_complaints =
-            ["_ws.expert.message", "_ws.malformed"].map(|field| (field.to_owned(), ""));
+        let no_complaints = ["_ws.expert.message", "_ws.malformed"].map(|field| (field.to_owned(), ""));
         for (field, values) in case.expectations().chain(no_complaints) {
             if !values.split_terminator(',').map(normalised).eq(found(&field)) {
                 differences.push(format!(
@@ -154,8 +134,7 @@ fn tshark_agrees_on_every_message() {
 #[test]
 #[ignore = "needs tshark"]
 fn tshark_agrees_on_llc_frames_and_their_fcs() {
-    let cases: Vec<_> =
-        llc::examples().iter().map(|(frame, .., expected)| Case::frame(frame, expected)).collect();
+    let cases: Vec<_> = llc::examples().iter().map(|(frame, .., expected)| Case::frame(frame, expected)).collect();
     assert_tshark_agrees(&cases);
     let details = tshark(&capture(&cases), &["-V".into()]);
     let good = details.lines().filter(|line| line.contains("FCS: ") && line.ends_with("(correct)"));

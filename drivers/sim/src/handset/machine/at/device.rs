@@ -34,12 +34,7 @@ impl Machine {
     fn firmware(&self) -> String {
         let variant = self.variant.map(|number| format!(" variant {number}"));
         let fault = self.fault.map(|fault| format!(" fault {fault}"));
-        format!(
-            "sim-{}{}{}",
-            env!("CARGO_PKG_VERSION"),
-            variant.unwrap_or_default(),
-            fault.unwrap_or_default()
-        )
+        format!("sim-{}{}{}", env!("CARGO_PKG_VERSION"), variant.unwrap_or_default(), fault.unwrap_or_default())
     }
 
     pub(super) fn require_sim(&self) -> Result<(), Error> {
@@ -65,10 +60,9 @@ impl Machine {
                 }
                 Ok(Reply::Done)
             }
-            (
-                "+CGMI" | "+CGMM" | "+CGMR" | "+CGSN" | "+CIMI" | "+CCID" | "+CPIN" | "+CSQ",
-                Form::Test,
-            ) => Ok(Reply::Done),
+            ("+CGMI" | "+CGMM" | "+CGMR" | "+CGSN" | "+CIMI" | "+CCID" | "+CPIN" | "+CSQ", Form::Test) => {
+                Ok(Reply::Done)
+            }
             _ => Err(Error::Syntax),
         }
     }

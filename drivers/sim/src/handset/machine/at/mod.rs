@@ -75,8 +75,7 @@ impl Machine {
             if !self.power.is_on() || self.terminal.pending.is_some() {
                 return;
             }
-            let piece =
-                Vec::from_iter(piece.iter().copied().filter(|&it| it != ESCAPE && it != b'\n'));
+            let piece = Vec::from_iter(piece.iter().copied().filter(|&it| it != ESCAPE && it != b'\n'));
             if self.terminal.echo && !piece.is_empty() {
                 self.outputs.push(Output::Bytes(piece.clone()));
             }
@@ -111,11 +110,7 @@ impl Machine {
                 Ok(Reply::Text(line)) => self.say(&line),
                 Ok(Reply::Later(pending)) => {
                     self.terminal.pending = Some(pending);
-                    let hold = if matches!(pending, Pending::Detach) {
-                        DETACH_HOLD
-                    } else {
-                        self.habits.hold
-                    };
+                    let hold = if matches!(pending, Pending::Detach) { DETACH_HOLD } else { self.habits.hold };
                     return self.start_for(Timer::Hold, hold);
                 }
                 Err(error) => return self.conclude(Err(error)),

@@ -10,8 +10,7 @@ use crate::handset::machine::power::After;
 use crate::handset::machine::{Machine, Timer};
 
 const CLASSES: [(&str, Mode); 3] = [("A", Mode::A), ("B", Mode::B), ("CG", Mode::C)];
-const TECHNOLOGIES: [(u8, Option<Rat>); 3] =
-    [(12, Some(Rat::Gsm)), (22, Some(Rat::Umts)), (25, None)];
+const TECHNOLOGIES: [(u8, Option<Rat>); 3] = [(12, Some(Rat::Gsm)), (22, Some(Rat::Umts)), (25, None)];
 
 /// What the command that holds the port is waiting for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,8 +30,7 @@ fn only_argument(form: &Form) -> Result<&str, Error> {
 
 impl Machine {
     pub(super) fn attach_command(&mut self, form: &Form) -> Result<Reply, Error> {
-        let states: &[u8] =
-            if self.pics.has(PicsFlag::CombinedDetach) { &[0, 1, 2] } else { &[0, 1] };
+        let states: &[u8] = if self.pics.has(PicsFlag::CombinedDetach) { &[0, 1, 2] } else { &[0, 1] };
         let state = match form {
             Form::Read => return text(format!("+CGATT: {}", u8::from(self.gmm.is_attached()))),
             Form::Test => return text(format!("+CGATT: (0-{})", states.len() - 1)),
@@ -51,8 +49,7 @@ impl Machine {
 
     /// Class CG is also how the user detaches from non-GPRS services alone.
     fn has_class(&self, mode: Mode) -> bool {
-        self.pics.has(PicsFlag::of_mode(mode))
-            || mode == Mode::C && self.pics.has(PicsFlag::NonPsDetach)
+        self.pics.has(PicsFlag::of_mode(mode)) || mode == Mode::C && self.pics.has(PicsFlag::NonPsDetach)
     }
 
     pub(super) fn class_command(&mut self, form: &Form) -> Result<Reply, Error> {
@@ -61,9 +58,7 @@ impl Machine {
             Vec::from_iter(chosen.map(|(name, _)| format!("\"{name}\""))).join(",")
         };
         match form {
-            Form::Read => {
-                text(format!("+CGCLASS: {}", classes(&|mode| mode == self.settings.mode)))
-            }
+            Form::Read => text(format!("+CGCLASS: {}", classes(&|mode| mode == self.settings.mode))),
             Form::Test => text(format!("+CGCLASS: ({})", classes(&|mode| self.has_class(mode)))),
             _ => {
                 let class = only_argument(form)?;
@@ -76,8 +71,7 @@ impl Machine {
     }
 
     pub(super) fn technology_command(&mut self, form: &Form) -> Result<Reply, Error> {
-        let offered =
-            TECHNOLOGIES.iter().filter(|(_, rat)| rat.is_none_or(|rat| self.supports(rat)));
+        let offered = TECHNOLOGIES.iter().filter(|(_, rat)| rat.is_none_or(|rat| self.supports(rat)));
         let numbers = |wanted: &dyn Fn(Option<Rat>) -> bool| {
             let chosen = offered.clone().filter(|&&(_, rat)| wanted(rat));
             Vec::from_iter(chosen.map(|(number, _)| number.to_string())).join(",")
@@ -124,8 +118,7 @@ impl Machine {
     }
 
     fn operator_line(&self) -> String {
-        let mode =
-            if self.power.deselected { 2 } else { self.settings.manual_plmn.is_some().into() };
+        let mode = if self.power.deselected { 2 } else { self.settings.manual_plmn.is_some().into() };
         match self.cells.serving.filter(|_| self.is_registered()).map(|cell| cell.rai.lai.plmn) {
             Some(plmn) => format!("+COPS: {mode},2,\"{}{}\"", plmn.mcc(), plmn.mnc()),
             None => format!("+COPS: {mode}"),
@@ -166,8 +159,7 @@ impl Machine {
             Pending::Selection(plmn) => {
                 !self.is_making_progress()
                     && self.cells.serving.is_some_and(|cell| {
-                        cell.rai.lai.plmn == plmn
-                            && (self.offers_gprs(&cell) || self.offers_non_gprs(&cell))
+                        cell.rai.lai.plmn == plmn && (self.offers_gprs(&cell) || self.offers_non_gprs(&cell))
                     })
             }
         };

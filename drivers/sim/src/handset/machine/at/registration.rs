@@ -52,8 +52,7 @@ impl Machine {
 
     fn registration_fields(&self, index: usize) -> String {
         let status = self.registration(COMMANDS[index].1) as u8;
-        let shows_location =
-            self.terminal.reporting[index].mode == 2 && self.habits.reports_location;
+        let shows_location = self.terminal.reporting[index].mode == 2 && self.habits.reports_location;
         match self.cells.serving.filter(|_| shows_location) {
             Some(cell) => {
                 let (lac, CellId(id)) = (cell.rai.lai.lac, cell.id);

@@ -2,8 +2,7 @@
 
 use gmmbench_api::{Domain, Mode, Nmo, Rat, Release};
 use gmmbench_wire::{
-    AttachAccept, AttachComplete, AttachReject, AttachRequest, AttachResult, AttachType, GmmCause,
-    GprsTimer, Tlli,
+    AttachAccept, AttachComplete, AttachReject, AttachRequest, AttachResult, AttachType, GmmCause, GprsTimer, Tlli,
 };
 
 use super::registration::{Grant, Owed};
@@ -27,8 +26,7 @@ impl Machine {
 
     fn attach_type(&self, combined: bool) -> AttachType {
         // The type comes from GSM 04.08, which has no UMTS.
-        let has_type_2 =
-            self.habits.attach_type_2 && !self.since(Release::Rel6) && self.is_on(Rat::Gsm);
+        let has_type_2 = self.habits.attach_type_2 && !self.since(Release::Rel6) && self.is_on(Rat::Gsm);
         let wrongly_combined = self.has(Fault::CombinedAttachInNmo2)
             && self.settings.mode != Mode::C
             && self.cells.serving.is_some_and(|cell| cell.nmo != Nmo::I);
@@ -51,8 +49,7 @@ impl Machine {
             identity: self.sim.identity(Domain::Ps),
             old_rai: self.old_rai(Fault::WrongRaiInAttach),
             ra_capability: self.capabilities.radio.clone(),
-            ptmsi_signature: self
-                .old_signature(Fault::WrongSignatureInAttach, Fault::OmitsSignatureInAttach),
+            ptmsi_signature: self.old_signature(Fault::WrongSignatureInAttach, Fault::OmitsSignatureInAttach),
             requested_ready: self.requested_ready(),
             tmsi_status: self.tmsi_status(combined),
             other_elements: self.further_elements(),
@@ -99,12 +96,7 @@ impl Machine {
         self.gmm.context_requests_left = self.habits.context_requests;
     }
 
-    pub(super) fn on_attach_reject(
-        &mut self,
-        reject: &AttachReject,
-        combined: bool,
-        cell: &HeardCell,
-    ) {
+    pub(super) fn on_attach_reject(&mut self, reject: &AttachReject, combined: bool, cell: &HeardCell) {
         self.await_release();
         self.gmm.t3302_value = reject.t3302.and_then(GprsTimer::duration);
         if self.apply_gmm_cause(reject.cause, Origin::AttachReject, cell) {
@@ -130,9 +122,7 @@ impl Machine {
 
     /// After these causes another attempt would fare no better (4.7.3.1.5 d, 4.7.5.1.5 d).
     pub(super) fn give_up_on_protocol_error(&mut self, cause: Option<GmmCause>) {
-        if self.since(Release::Rel6)
-            && matches!(cause.map(GmmCause::code), Some(95..=97 | 99 | 111))
-        {
+        if self.since(Release::Rel6) && matches!(cause.map(GmmCause::code), Some(95..=97 | 99 | 111)) {
             self.gmm.attempts = super::MAX_ATTEMPTS;
         }
     }

@@ -2,8 +2,8 @@
 
 use gmmbench_api::Domain;
 use gmmbench_wire::{
-    AuthCipheringFailure, AuthCipheringRequest, AuthCipheringResponse, GmmIdentityRequest,
-    GmmIdentityResponse, IdentityType, PtmsiReallocationCommand, PtmsiReallocationComplete,
+    AuthCipheringFailure, AuthCipheringRequest, AuthCipheringResponse, GmmIdentityRequest, GmmIdentityResponse,
+    IdentityType, PtmsiReallocationCommand, PtmsiReallocationComplete,
 };
 
 use crate::handset::machine::Machine;
@@ -21,22 +21,19 @@ impl Machine {
     pub(super) fn on_gmm_challenge(&mut self, request: &AuthCipheringRequest) {
         let ready = self.ready_after(request.force_to_standby);
         let challenge = request.rand.zip(request.cksn);
-        let answer = challenge.map(|(rand, cksn)| {
-            self.authenticate(Domain::Ps, Challenge { cksn, rand, autn: request.autn })
-        });
+        let answer =
+            challenge.map(|(rand, cksn)| self.authenticate(Domain::Ps, Challenge { cksn, rand, autn: request.autn }));
         let ac_reference = request.ac_reference;
         let mut response = match answer {
             Some(Ok(res)) => AuthCipheringResponse::new(ac_reference, &res),
             None => AuthCipheringResponse { ac_reference, ..Default::default() },
             Some(Err(refusal)) => {
                 let (cause, auts) = refusal.cause();
-                let failure =
-                    AuthCipheringFailure { cause: cause.into(), auts, ..Default::default() };
+                let failure = AuthCipheringFailure { cause: cause.into(), auts, ..Default::default() };
                 return self.send_gmm(failure, ready);
             }
         };
-        response.imeisv =
-            request.imeisv_request.then(|| self.identity(Domain::Ps, IdentityType::Imeisv));
+        response.imeisv = request.imeisv_request.then(|| self.identity(Domain::Ps, IdentityType::Imeisv));
         self.send_gmm(response, ready);
     }
 

@@ -2,8 +2,7 @@
 
 use gmmbench_api::{Domain, Nmo, Release};
 use gmmbench_wire::{
-    DetachAcceptDl, DetachAcceptUl, DetachRequestDl, DetachRequestUl, DetachTypeDl, DetachTypeUl,
-    GmmCause,
+    DetachAcceptDl, DetachAcceptUl, DetachRequestDl, DetachRequestUl, DetachTypeDl, DetachTypeUl, GmmCause,
 };
 
 use super::{Ready, State};
@@ -16,8 +15,7 @@ use crate::radio::HeardCell;
 impl Machine {
     /// The detach that would end the services that the user no longer wants.
     pub(super) fn due_detach(&self, cell: &HeardCell) -> Option<DetachTypeUl> {
-        let has_imsi = self.mm.attachment != Attachment::None
-            || self.gmm.state == State::Attaching { combined: true };
+        let has_imsi = self.mm.attachment != Attachment::None || self.gmm.state == State::Attaching { combined: true };
         match (!self.gmm.wanted, cell.nmo == Nmo::I && has_imsi && !self.wants_non_gprs()) {
             (true, true) => Some(DetachTypeUl::Combined),
             (true, false) => Some(DetachTypeUl::Gprs),
@@ -28,8 +26,7 @@ impl Machine {
 
     /// With no cell to detach in, and none in sight, the handset detaches without telling the network.
     pub(in super::super) fn detach_locally_without_service(&mut self) {
-        if self.is_changing_cell() || self.cells.serving.is_some_and(|cell| self.offers_gprs(&cell))
-        {
+        if self.is_changing_cell() || self.cells.serving.is_some_and(|cell| self.offers_gprs(&cell)) {
             return;
         }
         if !self.gmm.wanted && self.gmm.state != State::Deregistered {
@@ -47,11 +44,7 @@ impl Machine {
             detach_type: if overstated { DetachTypeUl::Combined } else { kind },
             power_off,
             ptmsi: self.sim.ps.ptmsi.filter(|_| since_r99),
-            ptmsi_signature: self
-                .sim
-                .ps
-                .valid_signature()
-                .filter(|_| since_r99 && self.habits.signs_detach),
+            ptmsi_signature: self.sim.ps.valid_signature().filter(|_| since_r99 && self.habits.signs_detach),
             ..Default::default()
         };
         self.send_gmm(request, Ready::Restart);
@@ -112,9 +105,7 @@ impl Machine {
         let wanted = self.gmm.wanted;
         if let Some(cause) = cause {
             self.apply_gmm_cause(cause, Origin::Detach, cell);
-        } else if !reattach && self.since(Release::Rel9OrLater)
-            || reattach && self.has(Fault::ReattachesWithImsi)
-        {
+        } else if !reattach && self.since(Release::Rel9OrLater) || reattach && self.has(Fault::ReattachesWithImsi) {
             // Only late releases delete the identities when there is no cause.
             self.sim.ps.delete(UpdateStatus::NotUpdated);
         }

@@ -118,8 +118,8 @@ impl Machine {
             State::Attaching { .. } if !self.gmm.wanted => detach,
             State::Registered => {
                 // In a new routing area the update comes first (4.7.4.1.4 f).
-                let detaches_first = detach.is_some()
-                    && (self.is_updated_for(cell) || self.has(Fault::NoUpdateDuringDetach));
+                let detaches_first =
+                    detach.is_some() && (self.is_updated_for(cell) || self.has(Fault::NoUpdateDuringDetach));
                 let update = self.due_update(cell).filter(|_| !backs_off && !detaches_first);
                 update.map(GmmProcedure::Update).or(detach)
             }
@@ -221,9 +221,7 @@ impl Machine {
     }
 
     pub(super) fn on_loss_of_coverage(&mut self) {
-        if matches!(self.gmm.state, State::Detaching(_))
-            && self.has(Fault::ForgetsDetachAfterUpdate)
-        {
+        if matches!(self.gmm.state, State::Detaching(_)) && self.has(Fault::ForgetsDetachAfterUpdate) {
             (self.gmm.wanted, self.mm.declined) = (true, false);
         }
         self.interrupt();

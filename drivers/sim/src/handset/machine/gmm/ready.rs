@@ -40,10 +40,7 @@ impl Machine {
 
     /// For a message that gets no answer. A READY timer that is deactivated runs on.
     pub(super) fn obey_force_to_standby(&mut self, forced: bool) {
-        if self.ready_after(forced) == Ready::Stop
-            && self.gmm.is_ready
-            && self.gmm.ready_value.is_some()
-        {
+        if self.ready_after(forced) == Ready::Stop && self.gmm.is_ready && self.gmm.ready_value.is_some() {
             self.enter_standby();
         }
     }
@@ -71,8 +68,7 @@ impl Machine {
     /// The handset has moved to another cell of the same routing area.
     pub(in super::super) fn on_new_cell(&mut self) {
         // During a procedure the network must be able to answer (4.7.3.1.5 e, 4.7.4.1.4 e, 4.7.5.1.5 f).
-        let must_tell =
-            self.gmm.is_ready || self.gmm.is_busy() || self.has(Fault::CellUpdateInStandby);
+        let must_tell = self.gmm.is_ready || self.gmm.is_busy() || self.has(Fault::CellUpdateInStandby);
         self.gmm.cell_update_is_due = must_tell
             && self.is_on(Rat::Gsm)
             && self.gmm.state != State::Deregistered

@@ -57,8 +57,7 @@ impl Machine {
     /// 9.4.1.3 and 9.4.14.4.
     pub(super) fn tmsi_status(&self, combined: bool) -> Option<TmsiStatus> {
         let lacks_tmsi = self.sim.cs.tmsi.is_none() || self.has(Fault::ClaimsNoTmsi);
-        (combined && lacks_tmsi && !self.has(Fault::OmitsTmsiStatus))
-            .then_some(TmsiStatus::NoValidTmsi)
+        (combined && lacks_tmsi && !self.has(Fault::OmitsTmsiStatus)).then_some(TmsiStatus::NoValidTmsi)
     }
 
     pub(super) fn requested_ready(&self) -> Option<GprsTimer> {
@@ -104,8 +103,7 @@ impl Machine {
         if !self.has(Fault::IgnoresAssignedT3312) {
             self.gmm.t3312_value = grant.t3312.duration().filter(|value| !value.is_zero());
         }
-        self.gmm.cell_notification =
-            grant.cell_notification && self.pics.has(PicsFlag::CellNotification);
+        self.gmm.cell_notification = grant.cell_notification && self.pics.has(PicsFlag::CellNotification);
         self.take_non_gprs_result(&grant, combined);
         if self.cells.serving.is_some_and(|cell| cell.rai != grant.rai) {
             // An accept for another area must not set off updates as fast as it is repeated.

@@ -67,8 +67,7 @@ impl Machine {
 
     pub(super) fn request_context(&mut self) {
         let is_last = self.is_on(Rat::Umts);
-        self.gmm.context_requests_left =
-            if is_last { 0 } else { self.gmm.context_requests_left - 1 };
+        self.gmm.context_requests_left = if is_last { 0 } else { self.gmm.context_requests_left - 1 };
         let mut request = ActivatePdpContextRequest::default();
         if !self.since(Release::R99) {
             request.qos = R97_QOS.into();

@@ -2,8 +2,8 @@
 
 use gmmbench_api::{Domain, Rat, Release};
 use gmmbench_wire::{
-    GprsTimer, Message, RoutingAreaUpdateAccept, RoutingAreaUpdateComplete,
-    RoutingAreaUpdateReject, RoutingAreaUpdateRequest, Tlli, UpdateResult, UpdateType,
+    GprsTimer, Message, RoutingAreaUpdateAccept, RoutingAreaUpdateComplete, RoutingAreaUpdateReject,
+    RoutingAreaUpdateRequest, Tlli, UpdateResult, UpdateType,
 };
 
 use super::attach::DRX;
@@ -41,8 +41,7 @@ impl Machine {
     }
 
     pub(in super::super) fn on_periodic_timer(&mut self) {
-        let in_service =
-            self.cells.serving.is_some_and(|cell| self.offers_gprs(&cell)) && !self.is_suspended();
+        let in_service = self.cells.serving.is_some_and(|cell| self.offers_gprs(&cell)) && !self.is_suspended();
         self.gmm.periodic = match in_service {
             true => Some(Periodic::InService),
             false if self.has(Fault::NoUpdateAfterLostCoverage) => None,
@@ -63,8 +62,7 @@ impl Machine {
             Some(if omits { UpdateType::Combined } else { UpdateType::CombinedWithImsiAttach })
         } else if has_moved {
             Some(if combined { UpdateType::Combined } else { UpdateType::Ra })
-        } else if self.has(Fault::WrongPeriodicUpdateType)
-            || was_out && self.has(Fault::NormalUpdateAfterLostCoverage)
+        } else if self.has(Fault::WrongPeriodicUpdateType) || was_out && self.has(Fault::NormalUpdateAfterLostCoverage)
         {
             self.gmm.periodic.and(Some(UpdateType::Ra))
         } else {
@@ -87,8 +85,7 @@ impl Machine {
             cksn: self.sim.cksn(Domain::Ps),
             old_rai: self.old_rai(Fault::WrongRaiInUpdate),
             ra_capability: self.capabilities.radio.clone(),
-            ptmsi_signature: self
-                .old_signature(Fault::WrongSignatureInUpdate, Fault::OmitsSignatureInUpdate),
+            ptmsi_signature: self.old_signature(Fault::WrongSignatureInUpdate, Fault::OmitsSignatureInUpdate),
             requested_ready: self.requested_ready(),
             drx: (optional && kind != UpdateType::Periodic).then_some(DRX),
             tmsi_status: self.tmsi_status(is_combined(kind)),
@@ -122,10 +119,7 @@ impl Machine {
             ready: accept.negotiated_ready,
             force_to_standby: accept.force_to_standby,
             cell_notification: accept.cell_notification && !self.has(Fault::NoNullAfterUpdate),
-            combined: matches!(
-                accept.update_result,
-                UpdateResult::Combined | UpdateResult::CombinedWithIsr
-            ),
+            combined: matches!(accept.update_result, UpdateResult::Combined | UpdateResult::CombinedWithIsr),
             identity: accept.ms_identity,
             cause: accept.cause,
         };
@@ -147,12 +141,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn on_update_reject(
-        &mut self,
-        reject: &RoutingAreaUpdateReject,
-        kind: UpdateType,
-        cell: &HeardCell,
-    ) {
+    pub(super) fn on_update_reject(&mut self, reject: &RoutingAreaUpdateReject, kind: UpdateType, cell: &HeardCell) {
         self.enter(State::Registered);
         self.await_release();
         self.gmm.t3302_value = reject.t3302.and_then(GprsTimer::duration);
