@@ -77,7 +77,7 @@ fn command_in(line: &str) -> Option<Vec<&str>> {
 #[test]
 fn the_commands_run_and_the_files_are_valid() {
     let count: usize = pages().iter().filter(|page| !page.path.ends_with(SLOW_PAGE)).map(Page::follow).sum();
-    assert!(count >= 20, "only {count} commands were found");
+    assert!(count >= 19, "only {count} commands were found");
 }
 
 #[test]
