@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use gmmbench_api::{Cell, Nmo, Rat, SimKeys, TimerRange};
+use gmmbench_api::{Band, Cell, Nmo, Rat, SimKeys, TimerRange};
 use gmmbench_wire::Imsi;
 
 use crate::scpi::Setting;
-use crate::settings::{Application, GsmBand};
+use crate::settings::Application;
 
 /// Below it the BCCH stops following the level, unless the instrument's check is off.
 pub const BCCH_FLOOR_DBM: f64 = -95.0;
@@ -93,12 +93,12 @@ impl Instance {
         self.pick(Some(self.setting("RFSettings:LEVel:BCCH", format!("{dbm:.2}"))), None)
     }
 
-    pub fn gsm_cell(self, cell: &Cell, gsm: &Application<GsmBand>) -> Option<Vec<Setting>> {
+    pub fn gsm_cell(self, cell: &Cell, gsm: &Application<Band>) -> Option<Vec<Setting>> {
         let band = match gsm.band {
-            GsmBand::Gsm850 => "G085",
-            GsmBand::Gsm900 => "G09",
-            GsmBand::Gsm1800 => "G18",
-            GsmBand::Gsm1900 => "G19",
+            Band::Gsm850 => "G085",
+            Band::Gsm900 => "G09",
+            Band::Gsm1800 => "G18",
+            Band::Gsm1900 => "G19",
         };
         let (lai, mnc) = (cell.rai.lai, cell.rai.lai.plmn.mnc());
         let mut settings = vec![

@@ -13,5 +13,5 @@ mod settings;
 mod simulator;
 mod states;
 
-pub use settings::{Application, GsmBand, LEVELS_DBM, LOG_MESSAGES, Settings};
+pub use settings::{Application, LEVELS_DBM, LOG_MESSAGES, Settings, has_gsm_channel};
 pub use simulator::Cmw500;

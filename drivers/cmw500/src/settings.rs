@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use gmmbench_api::{Capabilities, Nmo, Rat, Stimulus, Technology};
+use gmmbench_api::{Band, Capabilities, Nmo, Rat, Stimulus, Technology};
 
 use crate::{commands, states};
 
@@ -39,7 +39,7 @@ pub(crate) fn is_uplink(name: &str) -> bool {
 pub struct Settings {
     /// The level of each radio at its connector, before any attenuation. The first radio is signalling instance 1.
     pub output_dbm: Vec<f64>,
-    pub gsm: Option<Application<GsmBand>>,
+    pub gsm: Option<Application<Band>>,
     /// Its band is the number of the operating band.
     pub wcdma: Option<Application<u8>>,
     /// No command sets or reads it on GSM, so the laboratory states it.
@@ -50,31 +50,21 @@ pub struct Settings {
 
 /// A signalling application that the instrument is licensed for.
 #[derive(Debug, Clone)]
-pub struct Application<Band> {
-    pub band: Band,
+pub struct Application<B> {
+    pub band: B,
     /// The downlink channel of each radio.
     pub channels: Vec<u16>,
     /// Some of [`LOG_MESSAGES`], each with the words that mark it in the event log. With none, the states are read.
     pub log: Vec<(&'static str, String)>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum GsmBand {
-    Gsm850,
-    Gsm900,
-    Gsm1800,
-    Gsm1900,
-}
-
-impl GsmBand {
-    /// Whether the band has this ARFCN (TS 45.005 2).
-    pub fn has_channel(self, channel: u16) -> bool {
-        match self {
-            Self::Gsm850 => matches!(channel, 128..=251),
-            Self::Gsm900 => matches!(channel, 0..=124 | 940..=1023),
-            Self::Gsm1800 => matches!(channel, 512..=885),
-            Self::Gsm1900 => matches!(channel, 512..=810),
-        }
+/// Whether the band has this ARFCN (TS 45.005 2).
+pub fn has_gsm_channel(band: Band, channel: u16) -> bool {
+    match band {
+        Band::Gsm850 => matches!(channel, 128..=251),
+        Band::Gsm900 => matches!(channel, 0..=124 | 940..=1023),
+        Band::Gsm1800 => matches!(channel, 512..=885),
+        Band::Gsm1900 => matches!(channel, 512..=810),
     }
 }
 

@@ -4,17 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use gmmbench_api::{BenchError, Nmo};
-use gmmbench_cmw500::{Application, Cmw500, GsmBand, LEVELS_DBM, LOG_MESSAGES, Settings};
+use gmmbench_api::{Band, BenchError, Nmo};
+use gmmbench_cmw500::{Application, Cmw500, LEVELS_DBM, LOG_MESSAGES, Settings, has_gsm_channel};
 
-use super::{OpenSs, SsSpec};
+use super::{OpenSs, SsSpec, read_band};
 use crate::bench::endpoint::Endpoint;
 use crate::bench::file::{Control, RadioSpec, reply_time};
 use crate::bench::site::Site;
 use crate::settings::{FileError, Table, Value};
 
-const GSM_BANDS: [(&str, GsmBand); 4] =
-    [("850", GsmBand::Gsm850), ("900", GsmBand::Gsm900), ("1800", GsmBand::Gsm1800), ("1900", GsmBand::Gsm1900)];
 /// The engine's allowance for a late report counts on a poll each second.
 const SLOWEST_POLL: Duration = Duration::from_secs(1);
 
@@ -44,14 +42,12 @@ pub fn read(table: Table<'_>) -> Result<Box<dyn SsSpec>, FileError> {
     Ok(Box::new(CallBox { address, settings }))
 }
 
-fn read_gsm(table: Table<'_>) -> Result<Application<GsmBand>, FileError> {
+fn read_gsm(table: Table<'_>) -> Result<Application<Band>, FileError> {
     table.allow(&["band", "channels", "nmo", "log"])?;
-    let value = table.required("band", "900")?;
-    let band = GSM_BANDS.into_iter().find(|(name, _)| value.spelling().is_ok_and(|spelling| spelling == *name));
-    let (name, band) = band.ok_or_else(|| value.must_be("850, 900, 1800 or 1900"))?;
+    let band = read_band(table)?;
     let channel = |value: Value<'_>| {
-        let arfcn = Some(value.integer(0..=1023)?).filter(|&arfcn| band.has_channel(arfcn));
-        arfcn.ok_or_else(|| value.must_be(format!("an ARFCN of GSM {name}")))
+        let arfcn = Some(value.integer(0..=1023)?).filter(|&arfcn| has_gsm_channel(band, arfcn));
+        arfcn.ok_or_else(|| value.must_be(format!("an ARFCN of GSM {band}")))
     };
     Ok(Application { band, channels: read_channels(table, "[20, 30]", channel)?, log: read_log(table)? })
 }

@@ -9,7 +9,7 @@ mod tests;
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use gmmbench_api::{BenchError, Capabilities, Command, Events, SystemSimulator};
+use gmmbench_api::{Band, BenchError, Capabilities, Command, Events, SystemSimulator};
 
 pub use osmocom::VIRTUAL_CARRIERS;
 
@@ -49,6 +49,14 @@ pub struct OpenSs {
 
 pub fn read(table: Table<'_>) -> Result<Box<dyn SsSpec>, FileError> {
     table.required("driver", "\"remote\"")?.choice(DRIVERS)?(table)
+}
+
+fn read_band(table: Table<'_>) -> Result<Band, FileError> {
+    let value = table.required("band", "900")?;
+    [Band::Gsm850, Band::Gsm900, Band::Gsm1800, Band::Gsm1900]
+        .into_iter()
+        .find(|band| value.spelling().is_ok_and(|spelling| spelling == band.to_string()))
+        .ok_or_else(|| value.must_be("850, 900, 1800 or 1900"))
 }
 
 /// An SS with only those of its radios that the bench file describes, since no level is known for any other.

@@ -8,13 +8,11 @@ use gmmbench_api::{Band, BenchError};
 use gmmbench_osmocom::{Osmocom, Phy, Radio, Settings, Transceiver};
 use gmmbench_sim::UmCarrier;
 
-use super::{OpenSs, SsSpec};
+use super::{OpenSs, SsSpec, read_band};
 use crate::bench::file::arguments;
 use crate::bench::site::Site;
 use crate::settings::{FileError, Table, Value};
 
-const BANDS: [(&str, Band); 4] =
-    [("850", Band::Gsm850), ("900", Band::Gsm900), ("1800", Band::Gsm1800), ("1900", Band::Gsm1900)];
 /// osmo-trx's own default.
 const BASE_PORT: u16 = 5700;
 
@@ -26,11 +24,7 @@ struct Sdr(Settings);
 
 pub fn read(table: Table<'_>) -> Result<Box<dyn SsSpec>, FileError> {
     table.allow(&["driver", "band", "transceiver"])?;
-    let band = table.required("band", "900")?;
-    let (_, band) = BANDS
-        .into_iter()
-        .find(|(name, _)| band.spelling().is_ok_and(|spelling| spelling == *name))
-        .ok_or_else(|| band.must_be("850, 900, 1800 or 1900"))?;
+    let band = read_band(table)?;
     let list = table.required("transceiver", "[{ arfcn = 20 }]")?;
     let radios = list.list().into_iter().map(read_transceiver).collect::<Result<_, _>>()?;
     let settings = Settings::new(band, radios, folder_outside_runs()).map_err(|error| list.error(error))?;

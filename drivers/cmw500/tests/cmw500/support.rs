@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::*;
-use gmmbench_cmw500::{Application, Cmw500, GsmBand, Settings};
+use gmmbench_cmw500::{Application, Cmw500, Settings};
 use gmmbench_sim::{Air, HandsetSpec, SimulatedCmw500, SimulatedHandset};
 use gmmbench_wire::{Lai, Message, Plmn, Rai};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, DuplexStream, duplex};
@@ -137,7 +137,7 @@ impl Connector for Lab {
 pub fn settings() -> Settings {
     Settings {
         output_dbm: vec![-50.0; 2],
-        gsm: Some(Application { band: GsmBand::Gsm900, channels: vec![20, 30], log: Vec::new() }),
+        gsm: Some(Application { band: Band::Gsm900, channels: vec![20, 30], log: Vec::new() }),
         wcdma: Some(Application { band: 1, channels: vec![10563, 10700], log: Vec::new() }),
         gsm_mode: Nmo::II,
         poll_interval: Duration::from_millis(100),

@@ -36,7 +36,7 @@ pub struct Plan {
     pub programs: Programs,
     pub transceiver: TransceiverSlot,
     pub attenuation_db: u8,
-    /// The cell's own folder, which does not exist yet.
+    /// The cell's own folder.
     pub folder: PathBuf,
     pub screen: Screen,
     pub start_limit: Duration,
