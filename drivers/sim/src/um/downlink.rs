@@ -6,6 +6,8 @@ use super::pacch::Acknowledgement;
 
 const MODULUS: u8 = 128;
 const WINDOW: u8 = 64;
+/// What comes of a frame beyond this many octets is discarded.
+const LONGEST_FRAME: usize = 1560;
 /// How the LLC UI dummy command starts, with which a PCU keeps a TBF open (TS 44.064 6.4.2.2).
 const LLC_DUMMY: [u8; 4] = [0x43, 0xc0, 0x01, 0x2b];
 
@@ -77,14 +79,20 @@ impl DownlinkTbf {
             // A length of 0 says that the frame goes on in the next block.
             let length @ 1.. = usize::from(indicator >> 2) else { break };
             let (end, following) = data.split_at(length.min(data.len()));
-            frames.push([&std::mem::take(&mut self.partial), end].concat());
+            self.append(end);
+            frames.push(std::mem::take(&mut self.partial));
             data = if indicator & 2 != 0 { following } else { &[] };
         }
-        self.partial.extend(data);
+        self.append(data);
         if first & 1 != 0 {
             self.complete = true;
             frames.push(std::mem::take(&mut self.partial));
         }
+    }
+
+    fn append(&mut self, data: &[u8]) {
+        self.partial.extend(data);
+        self.partial.truncate(LONGEST_FRAME);
     }
 }
 
@@ -94,6 +102,15 @@ mod tests {
 
     fn receive(tbf: &mut DownlinkTbf, block: &str) -> Vec<String> {
         tbf.receive(&hex::decode(block).unwrap()).into_iter().map(hex::encode).collect()
+    }
+
+    #[test]
+    fn an_overlong_frame_is_cut_and_the_next_is_whole() {
+        let mut tbf = DownlinkTbf::new(0);
+        for number in 0..100 {
+            tbf.receive(&[&[0, number << 1 | 1][..], &[0xaa; 20]].concat());
+        }
+        assert_eq!(receive(&mut tbf, "01c807aab1b2"), ["aa".repeat(1560), "b1b2".into()]);
     }
 
     #[test]

@@ -8,6 +8,8 @@ use crate::radio::Indication;
 
 /// The most information in one frame.
 const N201: usize = 20;
+/// The most octets in one layer 3 message.
+const LONGEST_MESSAGE: usize = 251;
 /// T200, in turns on the channel.
 const PATIENCE: u8 = 3;
 const N200: u8 = 5;
@@ -107,6 +109,10 @@ impl Link {
                 if is_information && control >> 1 & 7 == self.receive_number {
                     self.receive_number = (self.receive_number + 1) % 8;
                     self.received.extend(information);
+                    if self.received.len() > LONGEST_MESSAGE {
+                        self.enter(State::Over);
+                        return None;
+                    }
                     return if more { None } else { self.deliver() };
                 }
             }
@@ -184,6 +190,17 @@ mod tests {
         assert_eq!(turn(&mut link, "032411060d00c1"), (None, "015301".into()));
         turn(&mut link, "017301");
         assert!(link.is_over() && link.gprs_resumed());
+    }
+
+    #[test]
+    fn a_message_without_end_ends_the_link() {
+        let mut link = Link::new(vec![0x06, 0x27]);
+        turn(&mut link, "0173090627");
+        for number in 0..13 {
+            assert!(!link.is_over());
+            assert_eq!(link.receive(&frame(0x03, (number % 8) << 1, &[0; N201], true)), None);
+        }
+        assert!(link.is_over());
     }
 
     #[test]
