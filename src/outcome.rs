@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use gmmbench_api::{HandsetIdentity, Mode, TraceEntry};
+use gmmbench_api::{HandsetIdentity, Mode};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -111,18 +111,8 @@ pub struct RunHeader {
     pub label: Option<String>,
     pub sim_fault: Option<String>,
     pub sim_variant: Option<u64>,
+    /// No procedure was named, so the bench chooses the order of the passes.
+    #[serde(default)]
+    pub is_order_free: bool,
     pub plan: Vec<PlannedPass>,
-}
-
-/// Follows a run as it goes. `pass` is an index into the plan.
-///
-/// A pass that does not run is started and ended with no trace between. A retry starts the same pass again.
-pub trait Observer {
-    type Error;
-
-    fn pass_started(&mut self, pass: usize) -> Result<(), Self::Error>;
-
-    fn traced(&mut self, entry: &TraceEntry) -> Result<(), Self::Error>;
-
-    fn pass_ended(&mut self, judgement: &Judgement) -> Result<(), Self::Error>;
 }

@@ -5,10 +5,10 @@ use std::pin::{Pin, pin};
 
 use gmmbench_api::{Action, BenchError, HandsetIdentity, Outcome, TraceEntry};
 
-use super::Planned;
+use super::{Planned, Succession};
 use crate::bench::{Bench, BenchHandset, stop_signal};
-use crate::engine::{self, Stage};
-use crate::outcome::{Judgement, Observer, Verdict};
+use crate::engine::{Ending, Stage};
+use crate::outcome::{Judgement, Verdict};
 use crate::record::{Recorder, Run, StoreError};
 use crate::report::Live;
 
@@ -79,24 +79,30 @@ pub struct Campaign<'a> {
 }
 
 impl Campaign<'_> {
-    /// Runs `passes`, each with its place in the stored plan, and returns the run as stored.
+    /// Runs `passes` in turn, each with its place in the stored plan, and returns the run as stored.
     pub async fn run(mut self, passes: &[(usize, Planned)], interrupt: &mut Interrupt) -> Result<Run, StoreError> {
         self.warn_of_obstacles(passes);
-        let mut loss = None;
-        'passes: for (position, planned) in passes {
-            for _ in 0..=self.retries {
-                let judgement = self.attempt(*position, planned, interrupt).await?;
+        let (mut succession, mut loss) = (Succession::default(), None);
+        'passes: for (turn, (position, planned)) in passes.iter().enumerate() {
+            let mut retries = self.retries;
+            loop {
+                self.live.pass_started(*position, passes.len() - turn - 1);
+                let ending = self.attempt(*position, planned, &mut succession, interrupt).await?;
+                let verdict = ending.judgement.verdict;
                 if interrupt.reason.is_some() {
                     break 'passes;
-                } else if judgement.verdict == Verdict::Error
+                } else if verdict == Verdict::Error
                     && let Err(error) = self.bench.make_safe().await
                 {
                     // Every later pass would end the same way, on a bench that is out of control.
                     loss = Some(format!("the run was stopped, as a part of the bench is lost: {error}"));
                     break 'passes;
-                } else if judgement.verdict != Verdict::Inconclusive || judgement.ran_to_its_end() {
+                } else if ending.needs_preamble {
+                    continue;
+                } else if retries == 0 || verdict != Verdict::Inconclusive || ending.judgement.ran_to_its_end() {
                     break;
                 }
+                retries -= 1;
             }
         }
         drop(self.live);
@@ -117,49 +123,49 @@ impl Campaign<'_> {
         &mut self,
         position: usize,
         planned: &Planned,
+        succession: &mut Succession,
         interrupt: &mut Interrupt,
-    ) -> Result<Judgement, StoreError> {
+    ) -> Result<Ending, StoreError> {
         self.recorder.pass_started(position)?;
         if let Some(folder) = self.recorder.ss_folder() {
             self.stage.ss.keep_files_in(&folder);
         }
-        let _ = self.live.pass_started(position);
         tracing::info!("{}, mode {}: {}", planned.pass.procedure, planned.pass.mode, planned.pass.title);
 
         let outcome = match planned.exclusion(&self.stage) {
-            Some(judgement) => Ok(Ok(judgement)),
+            Some(judgement) => Ok(Ok(judgement.into())),
             None => {
                 // The first pass that runs also gets the trace of the bench's start and the handset's identification.
-                let outcome = interrupt.guard(self.run_and_follow(planned)).await;
+                let outcome = interrupt.guard(self.run_and_follow(planned, succession)).await;
                 self.follow(None)?;
                 outcome
             }
         };
-        let judgement = match outcome {
-            Ok(judgement) => {
-                let mut judgement = judgement?;
-                judgement.remarks.extend(self.remark.clone());
-                self.recorder.pass_ended(&judgement)?;
-                judgement
+        let (ending, is_done) = match outcome {
+            Ok(ending) => {
+                let mut ending = ending?;
+                ending.judgement.remarks.extend(self.remark.clone());
+                let is_done = !ending.needs_preamble;
+                (ending, is_done)
             }
-            Err(reason) => {
-                let judgement = Judgement::without_steps(Verdict::NotRun, reason);
-                self.recorder.pass_stopped(&judgement)?;
-                judgement
-            }
+            Err(reason) => (Judgement::without_steps(Verdict::NotRun, reason).into(), false),
         };
-        let _ = self.live.pass_ended(&judgement);
-        Ok(judgement)
+        match is_done {
+            true => self.recorder.pass_ended(&ending.judgement)?,
+            false => self.recorder.pass_stopped(&ending.judgement)?,
+        }
+        let _ = self.live.pass_ended(&ending.judgement);
+        Ok(ending)
     }
 
-    async fn run_and_follow(&mut self, planned: &Planned) -> Result<Judgement, StoreError> {
+    async fn run_and_follow(&mut self, planned: &Planned, succession: &mut Succession) -> Result<Ending, StoreError> {
         let stage = self.stage.clone();
-        let mut pass = pin!(engine::run_pass(&stage, &planned.script, planned.pass.mode));
+        let mut pass = pin!(succession.run(&stage, planned));
         loop {
             // The engine goes first, as its answers are timed.
             tokio::select! {
                 biased;
-                judgement = &mut pass => return Ok(judgement),
+                ending = &mut pass => return Ok(ending),
                 entry = self.bench.trace.recv() => self.follow(entry)?,
             }
         }
@@ -169,7 +175,7 @@ impl Campaign<'_> {
     fn follow(&mut self, mut first: Option<TraceEntry>) -> Result<(), StoreError> {
         while let Some(entry) = first.take().or_else(|| self.bench.trace.try_recv().ok()) {
             self.recorder.traced(&entry)?;
-            let _ = self.live.traced(&entry);
+            self.live.traced(&entry);
         }
         self.recorder.flush()
     }

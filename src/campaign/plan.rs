@@ -93,6 +93,12 @@ impl Planned {
         self.fit(stage).is_pre_check
     }
 
+    /// Whether the operator must act on the handset during the pass.
+    pub fn needs_person(&self, stage: &Stage) -> bool {
+        let actions = self.script.needs(&stage.pics, &stage.pixit).actions;
+        actions.into_iter().any(|action| stage.handset.performer(action) == Performer::Operator)
+    }
+
     /// Roughly how long the pass takes with a real module.
     pub fn typical_duration(&self, stage: &Stage) -> Duration {
         self.script.needs(&stage.pics, &stage.pixit).fixed_waits + TYPICAL_OVERHEAD

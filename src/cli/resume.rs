@@ -74,7 +74,10 @@ async fn finish(bench: &mut Bench, resumed: Resumed, args: &Args, interrupt: &mu
                 .with_context(|| format!("the stored procedure {} cannot be read: start a new run", pass.procedure))?,
         ))
     };
-    let passes = pending.into_iter().map(replan).collect::<anyhow::Result<Vec<_>>>()?;
+    let mut passes = pending.into_iter().map(replan).collect::<anyhow::Result<Vec<_>>>()?;
+    if header.is_order_free {
+        passes = campaign::put_in_order(passes, &stage);
+    }
 
     let changed = bench.file_text != header.bench_file || bench.instruments != header.instruments;
     let remark = changed.then(|| "The bench file or an instrument had changed when this pass was resumed.".to_owned());

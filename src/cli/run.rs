@@ -18,7 +18,8 @@ use crate::settings::did_you_mean;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Procedures by clause number, such as 44.2.2 or 44.2.2.1.9, and procedure files [default: all]
+    /// Procedures by clause number, such as 44.2.2 or 44.2.2.1.9, and procedure files, in the order to run them
+    /// [default: all, in an order that saves time]
     #[arg(value_name = "ID|FILE")]
     procedures: Vec<PathBuf>,
     /// A built-in bench or a bench file
@@ -142,8 +143,12 @@ impl Job<'_> {
         let header = self.header(bench, handset, identity, &passes)?;
         let recorder = self.store.begin_run(&header)?;
         let live = Live::start(recorder.id(), &header, Stream::for_people(self.args.json))?;
+        let mut passes = Vec::from_iter(passes.into_iter().enumerate());
+        if header.is_order_free {
+            passes = campaign::put_in_order(passes, &stage);
+        }
         let campaign = Campaign { bench, stage, recorder, live, retries: self.args.retries, remark: None };
-        Ok(campaign.run(&Vec::from_iter(passes.into_iter().enumerate()), interrupt).await?)
+        Ok(campaign.run(&passes, interrupt).await?)
     }
 
     fn header(
@@ -168,6 +173,7 @@ impl Job<'_> {
             label: self.args.label.clone().or_else(|| handset.label.clone()),
             sim_fault: self.args.sim_fault.clone(),
             sim_variant: self.args.sim_variant,
+            is_order_free: self.args.procedures.is_empty(),
             plan: passes.iter().map(|planned| planned.pass.clone()).collect(),
         })
     }

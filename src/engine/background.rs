@@ -22,6 +22,7 @@ impl Session<'_> {
             return self.attend_by_name(uplink);
         }
         self.vet(&uplink).await?;
+        self.confirm_conditions(&uplink)?;
         if uplink.at >= self.rows.cells_changed_at {
             self.camping.found_on(uplink.route.cell);
         }

@@ -15,6 +15,7 @@ mod cells;
 mod checks;
 mod downlink;
 mod expect;
+mod inheritance;
 mod location_update;
 mod preamble;
 mod proof;
@@ -57,16 +58,46 @@ pub struct Stage {
     pub pixit: Pixit,
 }
 
+/// Where a pass gets its initial conditions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    /// From its own preamble.
+    Made,
+    /// From the pass before, which has left the handset off and in the right mode.
+    Inherited,
+}
+
+/// How an attempt at a pass ended.
+pub struct Ending {
+    pub judgement: Judgement,
+    /// The handset did not show the conditions that it was to inherit, so the attempt tells nothing.
+    pub needs_preamble: bool,
+    /// The postamble did all that it had to.
+    pub is_handset_off: bool,
+}
+
+impl From<Judgement> for Ending {
+    /// For a pass that came to no postamble.
+    fn from(judgement: Judgement) -> Self {
+        Self { judgement, needs_preamble: false, is_handset_off: false }
+    }
+}
+
 /// Runs `script` with the handset in `mode`, from preamble to postamble.
-pub async fn run_pass(stage: &Stage, script: &Script, mode: Mode) -> Judgement {
+pub async fn run_pass(stage: &Stage, script: &Script, mode: Mode, start: Start) -> Ending {
     stage.tracer.record(TraceEvent::Phase { phase: Phase::Preamble });
-    let mut judgement = match stage.ss.reset().await {
-        Ok(events) => Session::new(stage, script, events).run(mode).await,
-        Err(error) => Judgement::without_steps(Verdict::Error, error.to_string()),
+    let (mut judgement, is_unconfirmed) = match stage.ss.reset().await {
+        Ok(events) => {
+            let mut session = Session::new(stage, script, events);
+            (session.run(mode, start).await, session.awaits_confirmation)
+        }
+        Err(error) => (Judgement::without_steps(Verdict::Error, error.to_string()), false),
     };
     stage.tracer.record(TraceEvent::Phase { phase: Phase::Postamble });
-    judgement.remarks.extend(postamble(stage).await.iter().map(|error| format!("The postamble failed at the {error}")));
-    judgement
+    let errors = postamble(stage).await;
+    judgement.remarks.extend(errors.iter().map(|error| format!("The postamble failed at the {error}")));
+    let needs_preamble = is_unconfirmed && judgement.verdict == Verdict::Inconclusive;
+    Ending { judgement, needs_preamble, is_handset_off: errors.is_empty() }
 }
 
 /// Leaves the cells silent and the handset off. It tries every part, and returns what failed.
@@ -105,6 +136,8 @@ struct Session<'a> {
     inbox: VecDeque<Uplink>,
     /// The silences that still await proof that the handset was alive: each row, with what it saw.
     unproved: Vec<(usize, String)>,
+    /// The initial conditions are inherited, and the handset has yet to show them.
+    awaits_confirmation: bool,
     /// When the maximum duration is reached.
     limit: Option<Duration>,
     remarks: Vec<String>,
@@ -131,13 +164,14 @@ impl<'a> Session<'a> {
             backlog: VecDeque::new(),
             inbox: VecDeque::new(),
             unproved: Vec::new(),
+            awaits_confirmation: false,
             limit: None,
             remarks: Vec::new(),
         }
     }
 
-    async fn run(mut self, mode: Mode) -> Judgement {
-        if let Err(stop) = self.preamble(mode).await {
+    async fn run(&mut self, mode: Mode, start: Start) -> Judgement {
+        if let Err(stop) = self.preamble(mode, start).await {
             return self.confirmed(stop).await.in_preamble(self.rows.current());
         }
         self.stage.tracer.record(TraceEvent::Phase { phase: Phase::Steps });
@@ -153,12 +187,12 @@ impl<'a> Session<'a> {
             Err(stop) => {
                 let stopped = self.clock.now();
                 let stop = self.confirmed(stop).await;
-                self.end_with(stop, stopped)
+                self.end_with(self.excuse_if_unconfirmed(stop), stopped)
             }
         };
         self.timers.stop(self.clock.now());
-        self.remarks.extend(self.sight.remarks());
-        Judgement { seconds, remarks: self.remarks, ..judgement }
+        let remarks = [std::mem::take(&mut self.remarks), self.sight.remarks()].concat();
+        Judgement { seconds, remarks, ..judgement }
     }
 
     async fn run_table(&mut self) -> Flow<()> {

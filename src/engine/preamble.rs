@@ -13,11 +13,11 @@
 use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat, Release};
 use gmmbench_wire::{GmmCause, Message};
 
-use super::Session;
 use super::cells::PREAMBLE_CELL;
 use super::steps::Rows;
 use super::stop::Flow;
 use super::uplink::Uplink;
+use super::{Session, Start};
 use crate::procedure::{
     Accept, Act, CellSetting, Check, ConnectionAction, Downlink, Expected, IdentitySymbol, InitialState,
     NetworkDetachKind, PtmsiSymbol, Step, UplinkName, UserAction, Within,
@@ -38,9 +38,20 @@ pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode
 }
 
 impl Session<'_> {
-    pub(super) async fn preamble(&mut self, mode: Mode) -> Flow<()> {
-        let (stage, script) = (self.stage, self.script);
+    pub(super) async fn preamble(&mut self, mode: Mode, start: Start) -> Flow<()> {
         self.name_test_sim().await?;
+        match start {
+            Start::Made => self.make_conditions(mode).await?,
+            Start::Inherited => self.inherit_conditions(),
+        }
+        for cell in &self.script.cells {
+            self.set_cell(&cell.name, cell.starts).await?;
+        }
+        Ok(())
+    }
+
+    async fn make_conditions(&mut self, mode: Mode) -> Flow<()> {
+        let (stage, script) = (self.stage, self.script);
         self.perform(Action::SwitchOn).await?;
         for setting in settings_to_make(&*stage.handset, &stage.pics, script.rat, mode) {
             self.perform(setting).await?;
@@ -81,10 +92,6 @@ impl Session<'_> {
         self.subscriber.signature_in_doubt = !holds_signature || !self.inbox.is_empty();
         self.inbox.clear();
         self.air.frame_lost = false;
-
-        for cell in &script.cells {
-            self.set_cell(&cell.name, cell.starts).await?;
-        }
         Ok(())
     }
 }

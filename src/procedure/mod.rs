@@ -3,6 +3,7 @@
 pub mod catalog;
 mod describe;
 mod fit;
+mod holdings;
 mod lint;
 mod load;
 mod load_step;
@@ -17,6 +18,7 @@ use std::time::Duration;
 pub use describe::span_in_words;
 pub use fit::{Fit, mode_on};
 use gmmbench_api::{Mode, Nmo, PicsFlag, Rat};
+pub use holdings::Holdings;
 pub use needs::Needs;
 pub use step::*;
 pub use symbols::{IdentitySymbol, PtmsiSymbol, RaiSymbol, TmsiSymbol};

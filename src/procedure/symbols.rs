@@ -45,6 +45,10 @@ impl RaiSymbol {
             rac: pixit.racs[self.rac - 1],
         }
     }
+
+    pub fn shares_lai(self, other: Self) -> bool {
+        (self.mcc, self.lac) == (other.mcc, other.lac)
+    }
 }
 
 impl PtmsiSymbol {

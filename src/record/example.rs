@@ -6,7 +6,7 @@ use gmmbench_api::{Carrier, CellId, HandsetIdentity, Mode, Phase, Rat, StepOutco
 use gmmbench_wire::{Direction, Tlli};
 
 use super::{Recorder, Run, Store};
-use crate::outcome::{Judgement, Observer, PlannedPass, RunHeader, Verdict};
+use crate::outcome::{Judgement, PlannedPass, RunHeader, Verdict};
 
 pub const IMEI: &str = "001010000000015";
 
@@ -42,6 +42,7 @@ pub fn header(passes: usize) -> RunHeader {
         label: None,
         sim_fault: None,
         sim_variant: None,
+        is_order_free: false,
         plan: (1..=passes).map(pass).collect(),
     }
 }

@@ -15,7 +15,7 @@ use sha2::{Digest, Sha256};
 use super::error::{Fault, StoreError, within};
 use super::folder::{Claim, RunFolder};
 use super::{PROGRAM, Run, Store, Trace, capture, run, trace};
-use crate::outcome::{Judgement, Observer, PlannedPass, RunHeader};
+use crate::outcome::{Judgement, PlannedPass, RunHeader};
 
 /// Records one run, which counts as live for as long as this exists.
 pub struct Recorder {
@@ -90,6 +90,31 @@ impl Recorder {
         &self.id
     }
 
+    /// Opens the next attempt at the pass that has this place in the plan.
+    pub fn pass_started(&mut self, position: usize) -> Result<(), StoreError> {
+        self.current = Some(within(&self.store.folder, || {
+            // Like the journal, this need only outlast a kill. It reaches the disk with the verdict.
+            self.store.database.pragma_update(None, "synchronous", "NORMAL")?;
+            let number = self.insert_attempt(position);
+            self.store.database.pragma_update(None, "synchronous", "FULL")?;
+            let number = number?;
+            let journal = File::create(self.folder.journal(position, number))?;
+            Ok(OpenAttempt { position, number, entries: Vec::new(), lines: Vec::new(), journal, journalled: 0 })
+        })?);
+        Ok(())
+    }
+
+    pub fn traced(&mut self, entry: &TraceEntry) -> Result<(), StoreError> {
+        let Some(attempt) = &mut self.current else { return Ok(()) };
+        within(&self.store.folder, || Ok(trace::append_line(&mut attempt.lines, entry)?))?;
+        attempt.entries.push(entry.clone());
+        Ok(())
+    }
+
+    pub fn pass_ended(&mut self, judgement: &Judgement) -> Result<(), StoreError> {
+        self.end_pass(judgement, true)
+    }
+
     /// The folder for the SS's own files of the attempt under way. It is not made.
     pub fn ss_folder(&self) -> Option<PathBuf> {
         let OpenAttempt { position, number, .. } = *self.current.as_ref()?;
@@ -107,7 +132,7 @@ impl Recorder {
         })
     }
 
-    /// Ends the pass as [`pass_ended`](Observer::pass_ended) does, but leaves it to be done again by a resume.
+    /// Ends the pass as [`pass_ended`](Self::pass_ended) does, but leaves it to be done again by a resume.
     pub fn pass_stopped(&mut self, judgement: &Judgement) -> Result<(), StoreError> {
         self.end_pass(judgement, false)
     }
@@ -236,34 +261,6 @@ struct Ending<'a> {
 /// How the names of an attempt's files begin.
 fn stem(position: usize, procedure: &str, attempt: u32) -> String {
     format!("{:02}-{procedure:.60}-attempt-{attempt}", position + 1)
-}
-
-impl Observer for Recorder {
-    type Error = StoreError;
-
-    fn pass_started(&mut self, position: usize) -> Result<(), StoreError> {
-        self.current = Some(within(&self.store.folder, || {
-            // Like the journal, this need only outlast a kill. It reaches the disk with the verdict.
-            self.store.database.pragma_update(None, "synchronous", "NORMAL")?;
-            let number = self.insert_attempt(position);
-            self.store.database.pragma_update(None, "synchronous", "FULL")?;
-            let number = number?;
-            let journal = File::create(self.folder.journal(position, number))?;
-            Ok(OpenAttempt { position, number, entries: Vec::new(), lines: Vec::new(), journal, journalled: 0 })
-        })?);
-        Ok(())
-    }
-
-    fn traced(&mut self, entry: &TraceEntry) -> Result<(), StoreError> {
-        let Some(attempt) = &mut self.current else { return Ok(()) };
-        within(&self.store.folder, || Ok(trace::append_line(&mut attempt.lines, entry)?))?;
-        attempt.entries.push(entry.clone());
-        Ok(())
-    }
-
-    fn pass_ended(&mut self, judgement: &Judgement) -> Result<(), StoreError> {
-        self.end_pass(judgement, true)
-    }
 }
 
 pub(super) fn insert_run(

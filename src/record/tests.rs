@@ -8,8 +8,8 @@ use rusqlite::Connection;
 use super::example::{self, IMEI, attempt, header, judgement, record, store};
 use super::folder::RunFolder;
 use super::*;
+use crate::outcome::Verdict;
 use crate::outcome::Verdict::{Fail, Inconclusive, NotApplicable, NotRun, Pass};
-use crate::outcome::{Observer, Verdict};
 
 fn verdicts(run: &Run) -> Vec<Verdict> {
     run.results().map(|result| result.verdict()).collect()

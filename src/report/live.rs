@@ -15,7 +15,7 @@ use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use super::screen::{FOOT, Stream};
 use super::table::Span;
 use super::{summary, words};
-use crate::outcome::{Judgement, Observer, PlannedPass, RunHeader, Verdict};
+use crate::outcome::{Judgement, PlannedPass, RunHeader, Verdict};
 use crate::text;
 
 const REDRAW: Duration = Duration::from_millis(500);
@@ -29,6 +29,8 @@ pub struct Live {
     plan: Vec<PlannedPass>,
     speed: f64,
     position: usize,
+    /// How many passes have begun, in this process or before a resume.
+    turn: usize,
     status: Arc<Mutex<Status>>,
     /// Absent where standard error is no terminal.
     foot: Option<ProgressBar>,
@@ -58,7 +60,15 @@ impl Live {
         page.blank()?;
         let status = Arc::default();
         let foot = io::stderr().is_terminal().then(|| foot(Arc::clone(&status)));
-        Ok(Self { stream, plan: header.plan.clone(), speed: header.speed.max(1).into(), position: 0, status, foot })
+        Ok(Self {
+            stream,
+            plan: header.plan.clone(),
+            speed: header.speed.max(1).into(),
+            position: 0,
+            turn: 0,
+            status,
+            foot,
+        })
     }
 
     /// Lists the passes that will not run, each by its place in the plan and with the reason.
@@ -79,29 +89,24 @@ impl Live {
 
     fn counter(&self) -> String {
         let total = self.plan.len().to_string();
-        format!("[{:>width$}/{total}]", self.position + 1, width = total.len())
+        format!("[{:>width$}/{total}]", self.turn, width = total.len())
     }
-}
 
-impl Observer for Live {
-    type Error = io::Error;
-
-    fn pass_started(&mut self, position: usize) -> io::Result<()> {
-        self.position = position;
+    /// `position` is the pass's place in the plan, and `passes_left` counts those that run after it.
+    pub fn pass_started(&mut self, position: usize, passes_left: usize) {
+        (self.position, self.turn) = (position, self.plan.len() - passes_left);
         let plan = &self.plan[position];
         let pass = format!("{} {}: {}", self.counter(), words::pass(plan), plan.title);
         *lock(&self.status) = Status { pass, ..Status::default() };
-        Ok(())
     }
 
-    fn traced(&mut self, entry: &TraceEntry) -> io::Result<()> {
+    pub fn traced(&mut self, entry: &TraceEntry) {
         if self.foot.is_some() {
             lock(&self.status).follow(&entry.event, self.speed, Instant::now());
         }
-        Ok(())
     }
 
-    fn pass_ended(&mut self, judgement: &Judgement) -> io::Result<()> {
+    pub fn pass_ended(&mut self, judgement: &Judgement) -> io::Result<()> {
         *lock(&self.status) = Status::default();
         let plan = &self.plan[self.position];
         let widest = self.plan.iter().map(|pass| measure_text_width(&words::pass(pass))).max();

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::*;
 use crate::outcome::Verdict::{Error, Fail, Inconclusive, NotApplicable, NotRun, Pass};
-use crate::outcome::{Judgement, Observer, Verdict};
+use crate::outcome::{Judgement, Verdict};
 use crate::record::example::{self, air, at, attempt, header, record, store};
 use crate::record::{Run, Store};
 use crate::text;

@@ -23,7 +23,7 @@ fn each_fault_is_caught(procedures: impl Fn(&str) -> Vec<Procedure>) {
         let spec = virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() });
         let failures = on_bench(&spec, async |trial| {
             let mut failures = Vec::new();
-            for planned in plan(&spec, &procedures(id)) {
+            for planned in trial.in_order(plan(&spec, &procedures(id))) {
                 let judgement = trial.play(&planned).await.judgement;
                 assert_ne!(judgement.verdict, Verdict::Error, "{fault}: {judgement:?}");
                 failures

@@ -10,7 +10,7 @@ use rand::seq::SliceRandom;
 
 use super::*;
 
-/// Each variant meets the procedures in an order of its own.
+/// Each variant meets the procedures in an order of its own, and then in that of a full campaign.
 fn variants_pass(numbers: RangeInclusive<u64>) {
     let (mut complaints, mut applicable) = (Vec::new(), 0);
     for number in numbers.clone() {
@@ -18,6 +18,7 @@ fn variants_pass(numbers: RangeInclusive<u64>) {
         let mut passes = plan(&spec, &catalog::all());
         passes.shuffle(&mut StdRng::seed_from_u64(number));
         let found = on_bench(&spec, async |trial| {
+            passes.extend(trial.in_order(plan(&spec, &catalog::all())));
             applicable += passes.iter().filter(|planned| planned.exclusion(&trial.stage).is_none()).count();
             trial.complaints(&passes).await
         });
@@ -33,7 +34,7 @@ fn some_variants_pass() {
 }
 
 #[test]
-#[ignore = "slow: 100 campaigns, or as many as GMMBENCH_VARIANTS says"]
+#[ignore = "slow: 100 variants, or as many as GMMBENCH_VARIANTS says"]
 fn many_variants_pass() {
     variants_pass(1..=std::env::var("GMMBENCH_VARIANTS").map_or(100, |count| count.parse().unwrap()));
 }
@@ -46,7 +47,8 @@ fn every_combination_of_branches_passes() {
         .map(|bits| Vec::from_iter((0..ITEMS.len()).filter(|item| bits >> item & 1 == 1).map(|item| ITEMS[item])));
     for lacking in subsets.filter(|lacking| !lacking.starts_with(&[ModeA, ModeB, ModeC])) {
         let spec = bench_without(&lacking);
-        let complaints = on_bench(&spec, async |trial| trial.complaints(&plan(&spec, &catalog::all())).await);
+        let complaints =
+            on_bench(&spec, async |trial| trial.complaints(&trial.in_order(plan(&spec, &catalog::all()))).await);
         assert!(complaints.is_empty(), "without {lacking:?}: {}", complaints.join("\n"));
     }
 }

@@ -3,6 +3,7 @@
 mod broken_bench;
 mod faulty_handsets;
 mod idle_checks;
+mod inherited_conditions;
 mod lawful_handsets;
 mod meddler;
 mod rules;
@@ -13,8 +14,8 @@ use std::time::Duration;
 use gmmbench_api::{Phase, Pics, PicsFlag, TraceEntry, TraceEvent};
 
 use crate::bench::{Bench, BenchSpec, DEFAULT_BENCH, Options};
-use crate::campaign::{self, Planned};
-use crate::engine::{self, Stage};
+use crate::campaign::{self, Planned, Succession};
+use crate::engine::Stage;
 use crate::outcome::{Judgement, Verdict};
 use crate::procedure::{Procedure, catalog};
 
@@ -22,6 +23,9 @@ use crate::procedure::{Procedure, catalog};
 struct Trial {
     bench: Bench,
     stage: Stage,
+    succession: Succession,
+    /// The attempts in which the handset did not show the conditions that it was to inherit.
+    set_aside: Vec<Judgement>,
 }
 
 /// A pass as it went.
@@ -59,24 +63,38 @@ fn on_bench<T>(spec: &BenchSpec, test: impl AsyncFnOnce(&mut Trial) -> T) -> T {
         let bench = spec.open().await.unwrap();
         let stage = campaign::stage_for(&bench, &bench.handsets[0]);
         campaign::identify(&stage).await.unwrap();
-        test(&mut Trial { bench, stage }).await
+        test(&mut Trial { bench, stage, succession: Succession::default(), set_aside: Vec::new() }).await
     };
     spec.block_on(work).unwrap()
 }
 
 impl Trial {
-    async fn play(&mut self, planned: &Planned) -> Played {
-        let judgement = match planned.exclusion(&self.stage) {
-            Some(judgement) => judgement,
-            None => engine::run_pass(&self.stage, &planned.script, planned.pass.mode).await,
-        };
-        let entries = Vec::from_iter(std::iter::from_fn(|| self.bench.trace.try_recv().ok()));
-        let starts = |entry: &TraceEntry, phase| entry.event == TraceEvent::Phase { phase };
-        let from_steps = entries.into_iter().skip_while(|entry| !starts(entry, Phase::Steps));
-        Played { judgement, trace: from_steps.take_while(|entry| !starts(entry, Phase::Postamble)).collect() }
+    /// As a full campaign takes them.
+    fn in_order(&self, passes: Vec<Planned>) -> Vec<Planned> {
+        let ordered = campaign::put_in_order(passes.into_iter().enumerate().collect(), &self.stage);
+        ordered.into_iter().map(|(_, planned)| planned).collect()
     }
 
-    /// Plays `passes` in turn, and describes each that neither passed nor was excluded by the PICS.
+    /// As in a campaign, an attempt that could not take over its initial conditions is followed by another.
+    async fn play(&mut self, planned: &Planned) -> Played {
+        if let Some(judgement) = planned.exclusion(&self.stage) {
+            return Played { judgement, trace: Vec::new() };
+        }
+        loop {
+            let ending = self.succession.run(&self.stage, planned).await;
+            let entries = Vec::from_iter(std::iter::from_fn(|| self.bench.trace.try_recv().ok()));
+            if ending.needs_preamble {
+                self.set_aside.push(ending.judgement);
+                continue;
+            }
+            let starts = |entry: &TraceEntry, phase| entry.event == TraceEvent::Phase { phase };
+            let from_steps = entries.into_iter().skip_while(|entry| !starts(entry, Phase::Steps));
+            let trace = from_steps.take_while(|entry| !starts(entry, Phase::Postamble)).collect();
+            return Played { judgement: ending.judgement, trace };
+        }
+    }
+
+    /// Plays `passes` in turn, and describes each that neither passed at its first attempt nor was excluded by the PICS.
     async fn complaints<'a>(&mut self, passes: impl IntoIterator<Item = &'a Planned>) -> Vec<String> {
         let mut complaints = Vec::new();
         for planned in passes {
@@ -87,6 +105,8 @@ impl Trial {
                     planned.pass.procedure, planned.pass.mode
                 ));
             }
+            complaints
+                .extend(self.set_aside.drain(..).map(|first| format!("{}: {}", planned.pass.procedure, first.reason)));
         }
         complaints
     }

@@ -93,6 +93,19 @@ fn a_run_killed_at_any_moment_resumes_to_the_verdicts_of_an_unbroken_one() {
 }
 
 #[test]
+fn a_resumed_full_campaign_goes_on_counting_and_picking_its_order() {
+    let home = tempfile::tempdir().unwrap();
+    // The run cannot get far ahead of its reader, as the pipe fills.
+    let begun = run(home.path(), &[], None).unwrap().iter().position(|line| is_verdict(line)).unwrap();
+    run(home.path(), &[], Some(begun + 1)).unwrap();
+    let output = gmmbench(home.path()).args(["resume", "last", "--json", "--store", "store"]).output().unwrap();
+    let shown = String::from_utf8_lossy(&output.stderr);
+    assert!(!shown.contains("[ 1/18]") && shown.contains("[18/18]"), "{shown}");
+    let heir = &printed::json(&output)["results"][11];
+    assert!(heir["remarks"].to_string().contains("from 44.2.2.2.4, with no preamble"), "{heir}");
+}
+
+#[test]
 fn benches_that_start_together_share_one_new_store() {
     const BENCHES: usize = 6;
     let home = tempfile::tempdir().unwrap();

@@ -62,6 +62,46 @@ fn with_no_arguments_all_18_passes_pass_and_are_stored() {
     assert!(home.0.path().join(".local/share/gmmbench").is_dir());
 }
 
+/// The counter and the procedure of each line that announces a verdict.
+fn turns(output: &str) -> Vec<(&str, &str)> {
+    let lines = output.lines().filter_map(|line| line.strip_prefix('[')?.split_once(']'));
+    lines.map(|(counter, rest)| (counter.trim(), rest.split_whitespace().nth(1).unwrap())).collect()
+}
+
+#[test]
+fn a_full_campaign_picks_its_order_and_lists_its_results_in_the_catalogs() {
+    let done = Home::new().gmmbench("run --json");
+    assert_eq!(
+        turns(&done.stderr)[4..7],
+        [("5/18", "44.2.1.1.5.3.4"), ("6/18", "44.2.11.3.2"), ("7/18", "44.2.1.1.5.3.1")]
+    );
+    let heir = &done.json(0)["results"][15];
+    assert_eq!(heir["procedure"], "44.2.11.3.2");
+    assert_eq!(heir["remarks"][0], "It took over its initial conditions from 44.2.1.1.5.3.4, with no preamble.");
+}
+
+#[test]
+fn named_procedures_run_in_the_order_given() {
+    let done = Home::new().gmmbench("run 44.2.3.3.3 44.2.11.3.2 44.2.2.2.4");
+    assert_eq!(turns(&done.stdout), [("1/3", "44.2.3.3.3"), ("2/3", "44.2.11.3.2"), ("3/3", "44.2.2.2.4")]);
+}
+
+#[test]
+fn conditions_that_the_handset_does_not_show_are_made_in_a_further_attempt() {
+    let home = Home::new();
+    let source = home.gmmbench("show 44.2.2.2.4 --source").stdout;
+    home.write(
+        "lenient.yaml",
+        &source
+            .replace("    identity: P-TMSI-1\n    rai: RAI-1\n", "")
+            .replace("    identity: P-TMSI-2\n    rai: RAI-1\n", ""),
+    );
+    let results =
+        &home.gmmbench("run lenient.yaml 44.2.3.3.3 --sim-fault wrong-rai-in-attach --json").json(1)["results"];
+    assert_eq!(column(results, "verdict"), ["pass", "fail"]);
+    assert_eq!(column(&results[1]["attempts"], "verdict"), ["inconclusive", "fail"]);
+}
+
 #[test]
 fn the_closing_table_leads_with_the_failure_in_plain_lines() {
     let done = Home::new().gmmbench("run 44.2.10 44.2.2.1.9 --sim-fault ignores-detach-collision");

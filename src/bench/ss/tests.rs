@@ -9,7 +9,7 @@ use gmmbench_osmocom::Osmocom;
 use crate::bench::file::BenchFile;
 use crate::bench::{BenchSpec, Options};
 use crate::campaign::{plan, stage_for};
-use crate::engine::{Stage, run_pass};
+use crate::engine::{Stage, Start, run_pass};
 use crate::outcome::{Judgement, Verdict};
 use crate::procedure::{Procedure, catalog};
 use crate::settings::Pixit;
@@ -83,7 +83,7 @@ fn judge(spec: &BenchSpec, id: &str, lacking: Option<Observation>, edit: fn(Even
         stage.ss = Arc::new(Edited { ss: stage.ss, capabilities, clock: stage.tracer.clock(), edit });
         let planned = plan(&catalog::select(id), &stage.pics, &stage.pixit).remove(0);
         assert_eq!(planned.exclusion(&stage), None);
-        run_pass(&stage, &planned.script, planned.pass.mode).await
+        run_pass(&stage, &planned.script, planned.pass.mode, Start::Made).await.judgement
     })
 }
 
