@@ -25,4 +25,4 @@ mod transceiver;
 
 pub use namespace::{enter_namespace, in_namespace};
 pub use settings::{Phy, Radio, Settings, SettingsError, Transceiver};
-pub use simulator::{MAX_ATTENUATION_DB, Osmocom};
+pub use simulator::Osmocom;

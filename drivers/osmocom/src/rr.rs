@@ -1,6 +1,6 @@
 //! The RR messages that a BSC makes or reads itself (TS 44.018).
 
-use gmmbench_wire::{Imsi, Tmsi};
+use gmmbench_wire::{ChannelRelease, GprsResumption, Imsi, Message, RrCause, Tmsi};
 
 use crate::sysinfo::Broadcast;
 
@@ -31,10 +31,9 @@ pub fn immediate_assignment(cell: &Broadcast, channel: u8, reference: [u8; 3], a
     block(0x3f, &[&description, &reference, &[advance, no_hopping]], &[], BLOCK)
 }
 
-/// CHANNEL RELEASE with the cause "normal event".
 pub fn channel_release(resume_gprs: bool) -> Vec<u8> {
-    let resumption: &[u8] = if resume_gprs { &[0xc1] } else { &[] };
-    [&[RR, 0x0d, 0x00], resumption].concat()
+    let gprs_resumption = resume_gprs.then_some(GprsResumption::Acknowledged);
+    Message::from(ChannelRelease { cause: RrCause::NormalEvent, gprs_resumption, ..Default::default() }).encode()
 }
 
 pub fn is_suspension_request(message: &[u8]) -> bool {

@@ -20,7 +20,7 @@ use crate::sysinfo::Broadcast;
 use crate::transceiver;
 
 /// The most that osmo-bts-trx lowers its output by. It works in whole decibels.
-pub const MAX_ATTENUATION_DB: f64 = 40.0;
+const MAX_ATTENUATION_DB: f64 = 40.0;
 
 /// A System Simulator of osmo-bts and osmo-pcu, one of each for a cell. It runs in real time only.
 pub struct Osmocom {
