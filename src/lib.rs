@@ -13,6 +13,7 @@ mod procedure;
 mod record;
 mod report;
 mod settings;
+mod terminal;
 mod text;
 
 #[cfg(test)]

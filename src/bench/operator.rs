@@ -8,7 +8,7 @@ use gmmbench_api::{BenchError, Performer, TraceEvent, Tracer};
 use tokio::sync::{Mutex, mpsc};
 
 use super::stop_signal;
-use crate::report::hold_screen;
+use crate::terminal::hold_screen;
 use crate::text::plain;
 
 const CONFIRMATIONS: [&str; 5] = ["", "y", "yes", "ok", "done"];

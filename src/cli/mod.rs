@@ -27,7 +27,8 @@ use clap::{ArgAction, Parser, Subcommand};
 use tracing::level_filters::LevelFilter;
 
 use crate::record::StoreError;
-use crate::report::{LogWriter, Stream};
+use crate::report::Stream;
+use crate::terminal::LogWriter;
 
 /// Runs the GPRS mobility management procedures of 3GPP TS 51.010-1 and TS 34.123-1 against a handset.
 #[derive(Parser)]

@@ -12,10 +12,11 @@ use console::{Style, Term, measure_text_width, truncate_str};
 use gmmbench_api::{Phase, TraceEntry, TraceEvent};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
-use super::screen::{FOOT, Stream};
+use super::stream::Stream;
 use super::table::Span;
 use super::{summary, words};
 use crate::outcome::{Judgement, PlannedPass, RunHeader, Verdict};
+use crate::terminal::FOOT;
 use crate::text;
 
 const REDRAW: Duration = Duration::from_millis(500);

@@ -3,7 +3,6 @@
 mod catalog;
 mod comparison;
 pub mod csv;
-mod cursor;
 mod history;
 pub mod html;
 pub mod json;
@@ -11,8 +10,8 @@ pub mod junit;
 mod ladder;
 mod live;
 mod matrix;
-mod screen;
 mod sequence;
+mod stream;
 mod summary;
 mod table;
 #[cfg(test)]
@@ -25,6 +24,6 @@ pub use history::{write_handsets, write_history};
 pub use ladder::Ladder;
 pub use live::Live;
 pub use matrix::Matrix;
-pub use screen::{LogWriter, Stream, hold_screen};
+pub use stream::Stream;
 pub use summary::write_summary;
 pub use table::Page;
