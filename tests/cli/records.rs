@@ -97,6 +97,14 @@ fn bad_requests_are_refused_and_harm_nothing() {
 }
 
 #[test]
+fn trace_takes_the_number_by_which_a_procedure_was_run() {
+    let home = tempfile::tempdir().unwrap();
+    stdout(home.path(), "run 44.2.2.1.9 44.2.10.3.2", 0);
+    let ladder = stdout(home.path(), "trace last 44.2.10.3.2", 0);
+    assert!(ladder.contains("44.2.10 mode") && !ladder.contains("44.2.2.1.9"), "{ladder}");
+}
+
+#[test]
 fn compare_fails_on_a_regression_and_not_on_a_cure() {
     let home = tempfile::tempdir().unwrap();
     let (name, procedure) = ("ignores-detach-collision", "44.2.2.1.9");
