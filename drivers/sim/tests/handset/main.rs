@@ -6,6 +6,7 @@ mod at;
 mod chaos;
 mod gammu;
 mod lab;
+mod llc;
 mod network;
 mod rules;
 mod variants;

@@ -32,6 +32,8 @@ pub struct Network {
     pub heard: Vec<String>,
     pub last_attach: Option<AttachRequest>,
     pub sqn: u64,
+    /// N(U) of the next downlink frame.
+    pub next_nu: u16,
     credentials: Credentials,
     cell: CellId,
     tlli: Tlli,
@@ -50,6 +52,7 @@ impl Network {
             heard: Vec::new(),
             last_attach: None,
             sqn: 0,
+            next_nu: 0,
             credentials: spec.credentials.clone(),
             cell: CellId(0),
             tlli: Tlli(0),
@@ -227,13 +230,18 @@ impl Network {
     }
 
     /// Sends `message` the way that the handset last came.
-    pub fn command_for(&self, message: Message) -> Command {
+    pub fn command_for(&mut self, message: Message) -> Command {
         let (domain, message) = (domain_of(&message), message.encode());
         if domain == Domain::Cs || self.is_umts() {
             return Command::SendMessage { connection: self.connection, domain, message };
         }
-        let frame = Frame::ui(Direction::Downlink, SAPI_GMM, 0, message).encode();
-        Command::SendLlc { cell: self.cell, tlli: self.tlli, imsi: None, frame }
+        let frame = Frame::ui(Direction::Downlink, SAPI_GMM, self.next_nu, message);
+        self.next_nu = (self.next_nu + 1) % 512;
+        self.command_for_frame(&frame)
+    }
+
+    pub fn command_for_frame(&self, frame: &Frame) -> Command {
+        Command::SendLlc { cell: self.cell, tlli: self.tlli, imsi: None, frame: frame.encode() }
     }
 
     fn describe(&self, message: &Message) -> String {

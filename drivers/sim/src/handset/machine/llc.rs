@@ -16,13 +16,45 @@ const XID_IOV_UI: u8 = 1;
 const XID_IOV_I: u8 = 2;
 const XID_RESET: u8 = 12;
 
+/// Of N(U).
+const MODULUS: u16 = 512;
+
 #[derive(Default)]
 pub struct Llc {
     pub tlli: Option<Tlli>,
     /// Still taken on the downlink, until the network has used the new one.
     old_tlli: Option<Tlli>,
-    next_nu: u16,
+    numbering: Numbering,
     in_flight: VecDeque<Sending>,
+}
+
+/// The numbers of the UI frames on the GMM SAPI, which is the only one in use.
+///
+/// They start afresh when a TLLI is assigned and at an XID Reset, but not when the TLLI changes (TS 44.064 8.3, 8.5.3.1).
+#[derive(Default)]
+struct Numbering {
+    /// V(U).
+    next_to_send: u16,
+    /// V(UR).
+    next_expected: u16,
+    /// Which of the 32 frames before V(UR) have come. Bit 0 is the last of them.
+    received: u32,
+}
+
+impl Numbering {
+    /// Notes a downlink frame, and says whether it is new (TS 44.064 8.4.2).
+    fn admit(&mut self, nu: u16) -> bool {
+        let age = (self.next_expected + MODULUS - 1 - nu) % MODULUS;
+        if let Some(bit) = 1_u32.checked_shl(age.into()) {
+            let is_new = self.received & bit == 0;
+            self.received |= bit;
+            return is_new;
+        }
+        let advance = MODULUS - age;
+        self.received = self.received.unbounded_shl(advance.into()) | 1;
+        self.next_expected = (nu + 1) % MODULUS;
+        true
+    }
 }
 
 struct Sending {
@@ -45,8 +77,8 @@ impl Llc {
 
     /// The next UI frame, encoded.
     pub fn ui_frame(&mut self, information: Vec<u8>) -> Vec<u8> {
-        let nu = self.next_nu;
-        self.next_nu = (nu + 1) % 512;
+        let nu = self.numbering.next_to_send;
+        self.numbering.next_to_send = (nu + 1) % MODULUS;
         Frame::ui(Direction::Uplink, SAPI_GMM, nu, information).encode()
     }
 }
@@ -54,7 +86,7 @@ impl Llc {
 impl Machine {
     /// Starts a new link, for an attach.
     pub(super) fn assign_tlli(&mut self, tlli: Tlli) {
-        (self.llc.tlli, self.llc.old_tlli, self.llc.next_nu) = (Some(tlli), None, 0);
+        (self.llc.tlli, self.llc.old_tlli, self.llc.numbering) = (Some(tlli), None, Numbering::default());
         self.announce_addresses();
     }
 
@@ -120,6 +152,11 @@ impl Machine {
             Ok(frame) => frame,
             Err(error) => return tracing::debug!("the handset discards a frame: {error}"),
         };
+        if let (SAPI_GMM, &Body::Ui { nu, .. }) = (frame.sapi, &frame.body)
+            && !self.llc.numbering.admit(nu)
+        {
+            return tracing::debug!("the handset discards a frame: it has had N(U) {nu}");
+        }
         if self.sim.ps.ptmsi.map(Tlli::local) == Some(tlli) && self.llc.tlli == Some(tlli) {
             // 4.7.1.5.1.
             self.gmm.old_ptmsi = None;
@@ -131,7 +168,7 @@ impl Machine {
             self.on_message(message);
         } else if let (Body::Xid { mut parameters, .. }, true) = (frame.body, frame.command) {
             if parameters.iter().any(|parameter| parameter.kind == XID_RESET) {
-                self.llc.next_nu = 0;
+                self.llc.numbering = Numbering::default();
             }
             parameters.retain(|it| ![XID_IOV_UI, XID_IOV_I, XID_RESET].contains(&it.kind));
             self.send_xid(frame.sapi, false, parameters, Ready::Restart);
