@@ -3,6 +3,7 @@
 mod attach;
 mod common;
 mod detach;
+mod pdp_context;
 mod ready;
 mod registration;
 mod service;
