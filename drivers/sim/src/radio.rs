@@ -13,6 +13,9 @@ use gmmbench_api::{CellId, Domain, Nmo, Rat};
 use gmmbench_wire::{Imsi, MobileIdentity, Rai, Tlli};
 use tokio::sync::mpsc;
 
+/// Below this level at the handset, nothing crosses in either direction.
+pub(crate) const SENSITIVITY_DBM: f64 = -108.0;
+
 /// The handset's end of the link to its radio.
 #[derive(Debug)]
 pub struct Antenna {

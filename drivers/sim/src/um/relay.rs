@@ -6,8 +6,8 @@
 use super::UmCarrier;
 use super::frame::{Channel, Frame, blocks_later};
 use crate::Air;
+use crate::radio::SENSITIVITY_DBM;
 
-const SENSITIVITY_DBM: f64 = -108.0;
 /// Where the System Simulator has its PDCH.
 const PDCH_TIMESLOT: u8 = 7;
 /// While the PDCH is silent, its clock is kept this many frames late, so that it overtakes no block still to come.

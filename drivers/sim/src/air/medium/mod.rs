@@ -10,11 +10,9 @@ use gmmbench_api::{Cell, CellId, ConnectionId, Event, EventSender};
 use tokio::sync::mpsc;
 
 use super::Air;
-use crate::radio::{HeardCell, Indication};
+use crate::radio::{HeardCell, Indication, SENSITIVITY_DBM};
 use mobile::MobileStep;
 use network::NetworkStep;
-
-const SENSITIVITY_DBM: f64 = -108.0;
 
 const TRANSFER: Duration = Duration::from_millis(120);
 /// How long either side tries before it takes the other for absent.
