@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use async_trait::async_trait;
 use gmmbench_api::{BenchError, Flow, Tracer};
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
 use tokio::io::{AsyncRead, AsyncReadExt};
-use tokio::process::Command;
+use tokio::process::{Child, Command};
 use tokio::sync::Mutex;
 
 use crate::attenuator::{confirm_setting, setting_for};
@@ -118,16 +120,27 @@ impl ExternalCommand {
     }
 }
 
-/// Returns the status, and the last lines of standard output and standard error. Dropping it kills the program.
+/// Returns the status, and the last lines of standard output and standard error. Dropping it kills the program,
+/// with all that it has started.
 async fn execute(program: &str, arguments: &[String]) -> io::Result<(ExitStatus, String, String)> {
     let mut command = Command::new(program);
     command.args(arguments).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     // A second Ctrl-C must not kill the command that is making the bench safe.
-    #[cfg(unix)]
-    command.process_group(0);
-    let mut child = command.kill_on_drop(true).spawn()?;
-    let (output, complaint) = (last_line(child.stdout.take()), last_line(child.stderr.take()));
-    tokio::try_join!(child.wait(), output, complaint)
+    let mut job = Job(command.process_group(0).spawn()?);
+    let (output, complaint) = tokio::try_join!(last_line(job.0.stdout.take()), last_line(job.0.stderr.take()))?;
+    Ok((job.0.wait().await?, output, complaint))
+}
+
+/// A program that leads a process group. A script's child must not switch something on after the bench has given up.
+struct Job(Child);
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        // There is an id only until the program is reaped, so it cannot be another group's.
+        if let Some(id) = self.0.id().and_then(|id| i32::try_from(id).ok()) {
+            let _ = killpg(Pid::from_raw(id), Signal::SIGKILL);
+        }
+    }
 }
 
 /// Reads to the end, keeping only the tail.

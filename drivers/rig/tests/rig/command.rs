@@ -1,6 +1,12 @@
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
 
 use gmmbench_rig::{Attenuator, ExternalCommand, Outputs};
+use tokio::task::spawn_blocking;
+use tokio::time::timeout;
 
 use crate::support::*;
 
@@ -67,6 +73,23 @@ async fn each_failure_of_a_command_is_named_without_its_arguments() {
         let outcome = command.into_outputs().unwrap().set(1, true).await;
         assert!(!format!("{outcome:?}").contains("sesame"));
         assert_fails(outcome, cause);
+    }
+}
+
+/// The script's child holds a named pipe open for as long as it lives.
+#[tokio::test]
+async fn a_command_that_is_given_up_takes_its_children_with_it() {
+    for script in [r#"sleep 60 > "$0" & wait"#, r#"sleep 60 > "$0" &"#] {
+        let directory = tempfile::tempdir().unwrap();
+        let pipe = directory.path().join("pipe");
+        assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+        let outputs = command(&["sh", "-c", script, pipe.to_str().unwrap(), "{state}"]).into_outputs().unwrap();
+        let mut held = tokio::select! {
+            outcome = outputs.set(1, true) => panic!("it ended by itself: {outcome:?}"),
+            opened = spawn_blocking(|| File::open(pipe)) => opened.unwrap().unwrap(),
+        };
+        let closed = timeout(Duration::from_secs(30), spawn_blocking(move || held.read(&mut [0]))).await;
+        assert!(matches!(closed, Ok(Ok(Ok(0)))), "the child of `{script}` lives on");
     }
 }
 
