@@ -51,13 +51,13 @@ impl ExternalCommand {
     /// The arguments hold `{state}` (`on` or `off`) or `{bit}` (`1` or `0`), and may hold `{channel}`.
     pub fn into_outputs(self) -> Result<impl Outputs, BenchError> {
         self.check(&["channel", "state", "bit"], &["state", "bit"])?;
-        Ok(CommandOutputs(self))
+        Ok(Commanded(self, ()))
     }
 
     /// The arguments hold `{db}`, and may hold `{channel}`.
     pub fn into_attenuator(self, scale: Scale) -> Result<impl Attenuator, BenchError> {
         self.check(&["channel", "db"], &["db"])?;
-        Ok(CommandAttenuator(self, scale))
+        Ok(Commanded(self, scale))
     }
 
     fn check(&self, allowed: &[&str], needed: &[&str]) -> Result<(), BenchError> {
@@ -154,10 +154,11 @@ async fn last_line(stream: Option<impl AsyncRead + Unpin>) -> io::Result<String>
     Ok(printable(line.unwrap_or_default()))
 }
 
-struct CommandOutputs(ExternalCommand);
+/// A command that stands for outputs, or with a [`Scale`] for an attenuator.
+struct Commanded<Kind>(ExternalCommand, Kind);
 
 #[async_trait]
-impl Instrument for CommandOutputs {
+impl<Kind: Send + Sync> Instrument for Commanded<Kind> {
     fn part(&self) -> String {
         self.0.part()
     }
@@ -168,7 +169,7 @@ impl Instrument for CommandOutputs {
 }
 
 #[async_trait]
-impl Outputs for CommandOutputs {
+impl Outputs for Commanded<()> {
     async fn set(&self, channel: u16, on: bool) -> Result<(), BenchError> {
         let values = [("state", on_off(on).to_owned()), ("bit", u8::from(on).to_string())];
         self.0.run(&self.0.set, channel, &values).await?;
@@ -180,21 +181,8 @@ impl Outputs for CommandOutputs {
     }
 }
 
-struct CommandAttenuator(ExternalCommand, Scale);
-
 #[async_trait]
-impl Instrument for CommandAttenuator {
-    fn part(&self) -> String {
-        self.0.part()
-    }
-
-    async fn identity(&self) -> Result<String, BenchError> {
-        Ok(self.0.identity())
-    }
-}
-
-#[async_trait]
-impl Attenuator for CommandAttenuator {
+impl Attenuator for Commanded<Scale> {
     fn scale(&self) -> Scale {
         self.1
     }

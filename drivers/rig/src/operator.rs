@@ -42,12 +42,12 @@ impl ByHand {
 
     /// One line, with a prompt for each direction, such as "Insert the SIM." and "Remove the SIM.".
     pub fn into_outputs<S: Into<String>>(self, on: S, off: S) -> impl Outputs + use<S> {
-        ManualOutput { hand: self, on: on.into(), off: off.into() }
+        Manual { hand: self, kind: Prompts { on: on.into(), off: off.into() } }
     }
 
     /// A rotary or step attenuator.
     pub fn into_attenuator(self, scale: Scale) -> impl Attenuator {
-        ManualAttenuator { hand: self, scale }
+        Manual { hand: self, kind: scale }
     }
 
     fn part(&self) -> String {
@@ -71,14 +71,19 @@ impl ByHand {
     }
 }
 
-struct ManualOutput {
+/// What is worked by hand: a line with its [`Prompts`], or an attenuator with its [`Scale`].
+struct Manual<Kind> {
     hand: ByHand,
+    kind: Kind,
+}
+
+struct Prompts {
     on: String,
     off: String,
 }
 
 #[async_trait]
-impl Instrument for ManualOutput {
+impl<Kind: Send + Sync> Instrument for Manual<Kind> {
     fn part(&self) -> String {
         self.hand.part()
     }
@@ -93,9 +98,9 @@ impl Instrument for ManualOutput {
 }
 
 #[async_trait]
-impl Outputs for ManualOutput {
+impl Outputs for Manual<Prompts> {
     async fn set(&self, channel: u16, on: bool) -> Result<(), BenchError> {
-        self.hand.ask(channel, if on { &self.on } else { &self.off }).await
+        self.hand.ask(channel, if on { &self.kind.on } else { &self.kind.off }).await
     }
 
     async fn read(&self, _channel: u16) -> Result<Option<bool>, BenchError> {
@@ -103,30 +108,10 @@ impl Outputs for ManualOutput {
     }
 }
 
-struct ManualAttenuator {
-    hand: ByHand,
-    scale: Scale,
-}
-
 #[async_trait]
-impl Instrument for ManualAttenuator {
-    fn part(&self) -> String {
-        self.hand.part()
-    }
-
-    async fn identity(&self) -> Result<String, BenchError> {
-        Ok("the operator".to_owned())
-    }
-
-    fn is_manual(&self) -> bool {
-        true
-    }
-}
-
-#[async_trait]
-impl Attenuator for ManualAttenuator {
+impl Attenuator for Manual<Scale> {
     fn scale(&self) -> Scale {
-        self.scale
+        self.kind
     }
 
     async fn set(&self, channel: u16, db: f64) -> Result<f64, BenchError> {
