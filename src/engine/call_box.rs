@@ -15,7 +15,7 @@ use super::cells::PREAMBLE_CELL;
 use super::steps::Settled;
 use super::stop::{Flow, Stop};
 use super::uplink::{Content, Link, Route, Uplink};
-use crate::procedure::{Act, Downlink, Expected, UplinkName, Within, Word, span_in_words};
+use crate::procedure::{Act, Downlink, Expected, Timer, UplinkName, Within, Word, span_in_words};
 
 const LOCATION_UPDATE: &str = "LOCATION UPDATING REQUEST";
 /// The time that is given to a turn of a dialogue which does not show.
@@ -305,7 +305,7 @@ impl Session<'_> {
 
     /// Why a failure on `uplink`, or else on the lack of one, does not stand.
     pub(super) async fn doubt_about(&mut self, uplink: Option<Uplink>) -> Flow<Option<String>> {
-        let Some(uplink) = uplink else { return Ok(Some("the SS may miss a message".to_owned())) };
+        let Some(uplink) = uplink else { return Ok(Some(self.doubt_about_absence().to_owned())) };
         if !self.is_ruled_out(&uplink) {
             return Ok(Some("signalling that the SS does not show may have led to it".to_owned()));
         }
@@ -321,5 +321,14 @@ impl Session<'_> {
         }
         let is_ours = self.call_box.identified.is_some_and(|(cell, at)| cell == uplink.route.cell && at >= uplink.at);
         Ok((!is_ours).then(|| "the SS did not name the test SIM as its sender".to_owned()))
+    }
+
+    fn doubt_about_absence(&self) -> &'static str {
+        let runs_t3312 = self.timers.nominal(Timer::Periodic).is_some();
+        if runs_t3312 && self.script.rat == Rat::Gsm && !self.stage.ss.capabilities().can(Rat::Gsm, Stimulus::Ready) {
+            "the SS may miss a message, and cannot limit the READY timer, which holds T3312 back"
+        } else {
+            "the SS may miss a message"
+        }
     }
 }

@@ -125,6 +125,12 @@ fn a_call_box_that_gives_another_answer_is_not_the_handsets_fault() {
 }
 
 #[test]
+fn a_ready_timer_that_the_call_box_cannot_limit_is_named() {
+    let asks_for_5_min = BenchSpec::load(CALL_BOX, &Options { sim_variant: Some(2), ..Options::default() }).unwrap();
+    assert_inconclusive(&judge(&asks_for_5_min, "44.2.3.3.4", None, Some), "cannot limit the READY timer");
+}
+
+#[test]
 fn hidden_llc_frames_fail_no_lawful_handset_and_excuse_no_seen_violation() {
     let messages_only = |event| match &event {
         Event::Llc { frame, .. } => {
