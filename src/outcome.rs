@@ -1,6 +1,7 @@
 //! What a run sets out to do, and what comes of it.
 
 use std::fmt;
+use std::sync::Arc;
 
 use gmmbench_api::{HandsetIdentity, Mode};
 use serde::{Deserialize, Serialize};
@@ -70,7 +71,7 @@ impl Judgement {
     }
 }
 
-/// One pass of one procedure in a run's plan.
+/// One pass of one procedure in a run's plan. Its copies share the long texts.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct PlannedPass {
     pub procedure: String,
@@ -83,9 +84,9 @@ pub struct PlannedPass {
     pub name: Option<String>,
     pub mode: Mode,
     /// Where the method departs from the standard's table.
-    pub deviations: Vec<String>,
+    pub deviations: Vec<Arc<str>>,
     /// The procedure file as used.
-    pub source: String,
+    pub source: Arc<str>,
 }
 
 /// All that is known of a run before its first pass. It holds no key and no PIN.

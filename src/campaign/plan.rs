@@ -39,10 +39,10 @@ fn plan_pass(procedure: &Procedure, number: usize, pass: &Pass, pics: &Pics, pix
     let (script, mode) = supported.unwrap_or((&pass.scripts[0], pass.scripts[0].mode));
     let mut deviations = procedure.deviations.clone();
     if mode != script.mode {
-        deviations.push("The handset offers only mode A, and takes the steps of mode B.".to_owned());
+        deviations.push("The handset offers only mode A, and takes the steps of mode B.".into());
     }
     if script.cells.iter().any(|cell| cell.nmo_on(pixit) != cell.nmo) {
-        deviations.push("The PIXIT puts network operation mode II in place of mode III.".to_owned());
+        deviations.push("The PIXIT puts network operation mode II in place of mode III.".into());
     }
     let pass = PlannedPass {
         procedure: procedure.id.clone(),
@@ -67,7 +67,7 @@ fn mode_for(script: &Script, pics: &Pics) -> Option<Mode> {
 impl Planned {
     /// Records where the SS of `stage` makes the pass depart from its table.
     pub fn add_deviations_of(&mut self, stage: &Stage) {
-        self.pass.deviations.extend(self.fit(stage).deviations);
+        self.pass.deviations.extend(self.fit(stage).deviations.into_iter().map(Into::into));
     }
 
     fn fit(&self, stage: &Stage) -> Fit {

@@ -73,7 +73,7 @@ pub fn read_procedure(path: &Path) -> Result<Procedure, Mistakes> {
     if catalog::source_of(&procedure.id).is_some_and(|source| source.trim_end() != procedure.source.trim_end()) {
         procedure
             .deviations
-            .push("This is a user's file, which differs from the built-in procedure of the same id.".to_owned());
+            .push("This is a user's file, which differs from the built-in procedure of the same id.".into());
     }
     Ok(procedure)
 }

@@ -54,8 +54,8 @@ impl Settled {
 }
 
 impl Rows {
-    pub fn of_table(steps: &[Step]) -> Self {
-        Self { is_table: true, ..Self::of_preamble(steps) }
+    pub fn of_table(steps: &Arc<[Step]>) -> Self {
+        Self { is_table: true, steps: steps.clone(), ..Self::default() }
     }
 
     pub fn of_preamble(steps: &[Step]) -> Self {

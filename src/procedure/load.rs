@@ -1,13 +1,14 @@
 //! Reads a procedure file, once for each pass and mode.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 use std::time::Duration;
 
 use gmmbench_api::{Mode, PicsFlag, Rat};
 
 use super::load_step::{self, Context};
 use super::yaml::{self, Fields, Mistake, Read, Value};
-use super::{CellSetting, CellSpec, IdentitySymbol, InitialState, Pass, Procedure, Script, Step, lint};
+use super::{CellSetting, CellSpec, IdentitySymbol, InitialState, Pass, Procedure, Script, lint};
 
 impl Procedure {
     /// Reads and checks a procedure. The mistakes come in order of line.
@@ -50,7 +51,7 @@ fn read_procedure(source: &str, mistakes: &mut BTreeSet<Mistake>) -> Read<Proced
     let title = fields.required("title")?.text()?.to_owned();
     let standard = fields.optional("standard").map_or(Ok("the laboratory's own"), Value::text)?.to_owned();
     let deviations = fields.optional("deviations").map(Value::items).unwrap_or_default();
-    let deviations = deviations.into_iter().map(|item| item.text().map(str::to_owned)).collect::<Read<_>>()?;
+    let deviations = deviations.into_iter().map(|item| item.text().map(Arc::from)).collect::<Read<_>>()?;
     let body = Body {
         rat: fields.optional("rat").map_or(Ok(Rat::Gsm), Value::word)?,
         limit: fields.required("limit")?.span()?,
@@ -66,7 +67,7 @@ fn read_procedure(source: &str, mistakes: &mut BTreeSet<Mistake>) -> Read<Proced
         let scripts = rule.modes.iter().map(|(mode, requires)| body.script(rule.name, *mode, requires, mistakes));
         passes.push(Pass { name: rule.name.map(str::to_owned), scripts: scripts.collect::<Read<_>>()? });
     }
-    Ok(Procedure { id, title, standard, deviations, passes, source: source.to_owned() })
+    Ok(Procedure { id, title, standard, deviations, passes, source: source.into() })
 }
 
 fn read_id(value: Value<'_>) -> Read<String> {
@@ -111,10 +112,7 @@ impl Body<'_> {
         };
         let rows = self.steps.list(|row| Ok(context.read_step(row)))?;
         let all_read = rows.iter().all(Result::is_ok);
-        let mut steps: Vec<Step> =
-            rows.into_iter().filter_map(|row| row.map_err(|bad| mistakes.insert(bad)).ok()).collect();
-        // It has the room of the larger rows, and is kept for the whole run.
-        steps.shrink_to_fit();
+        let steps = rows.into_iter().filter_map(|row| row.map_err(|bad| mistakes.insert(bad)).ok()).collect();
 
         let script =
             Script { mode, rat: self.rat, limit: self.limit, requires: requires.to_vec(), cells, start, steps };

@@ -13,6 +13,7 @@ mod symbols;
 mod words;
 mod yaml;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use describe::span_in_words;
@@ -31,9 +32,9 @@ pub struct Procedure {
     pub title: String,
     pub standard: String,
     /// Where the method departs from the standard's table.
-    pub deviations: Vec<String>,
+    pub deviations: Vec<Arc<str>>,
     pub passes: Vec<Pass>,
-    pub source: String,
+    pub source: Arc<str>,
 }
 
 /// One run through the steps, with a verdict of its own.
@@ -61,7 +62,7 @@ pub struct Script {
     pub requires: Vec<PicsFlag>,
     pub cells: Vec<CellSpec>,
     pub start: InitialState,
-    pub steps: Vec<Step>,
+    pub steps: Arc<[Step]>,
 }
 
 #[derive(Debug, Clone)]

@@ -276,11 +276,11 @@ pub(super) fn insert_run(
     )?;
     let number = transaction.last_insert_rowid();
     for (position, pass) in header.plan.iter().enumerate() {
-        let sha256 = hex::encode(Sha256::digest(&pass.source));
-        let without_source = serde_json::to_string(&PlannedPass { source: String::new(), ..pass.clone() })?;
+        let sha256 = hex::encode(Sha256::digest(pass.source.as_bytes()));
+        let without_source = serde_json::to_string(&PlannedPass { source: "".into(), ..pass.clone() })?;
         transaction
             .prepare_cached("INSERT OR IGNORE INTO procedures VALUES (?1, ?2)")?
-            .execute([&sha256, &pass.source])?;
+            .execute(params![sha256, pass.source])?;
         transaction.prepare_cached("INSERT INTO passes VALUES (?1, ?2, ?3, ?4, ?5)")?.execute(params![
             number,
             position as u32,

@@ -43,8 +43,8 @@ fn hostile_run(store: &Store) -> Run {
     [header.bench, header.bench_file] = [bad(), bad()];
     [header.pics, header.pixit, header.instruments] = [(); 3].map(|()| vec![(bad(), bad())]);
     let pass = &mut header.plan[0];
-    [pass.procedure, pass.title, pass.standard, pass.source] = [bad(), bad(), bad(), bad()];
-    (pass.name, pass.deviations) = (Some(bad()), vec![bad()]);
+    [pass.procedure, pass.title, pass.standard] = [bad(), bad(), bad()];
+    (pass.name, pass.deviations, pass.source) = (Some(bad()), vec![bad().into()], bad().into());
 
     let mut recorder = store.begin_run(&header).unwrap();
     recorder.pass_started(0).unwrap();
