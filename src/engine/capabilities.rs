@@ -65,8 +65,8 @@ fn class(name: String, declared: Option<u8>, coded: Option<u8>) -> Option<Item> 
 }
 
 fn network_items(network: &NetworkCapability, declared: &DeclaredCapabilities) -> impl Iterator<Item = Item> {
-    let algorithms =
-        (1..).zip(declared.gea).map(|(number, gea)| flag(format!("GEA/{number}"), gea, network.gea.contains(&number)));
+    let algorithms = (1..).zip(declared.gea).zip(network.gea);
+    let algorithms = algorithms.map(|((number, declared), coded)| flag(format!("GEA/{number}"), declared, coded));
     let revision = flag("revision R99 or later".to_owned(), declared.revision_r99, network.revision == Some(1));
     algorithms.chain([revision]).flatten()
 }

@@ -16,6 +16,7 @@ pub struct DecodeError {
 }
 
 impl DecodeError {
+    #[cold]
     pub(crate) fn new(message: &'static str, element: &str, offset: usize, problem: Problem) -> Self {
         Self { message, element: element.to_owned(), offset, problem }
     }

@@ -27,7 +27,7 @@ pub fn compare_capabilities(request: &AttachRequest, pics: &Pics) -> Checked {
         sent.darp = Some(entry.darp.is_some_and(|phase| phase > 0));
     }
     sent.bands = Some(sent.power_classes.keys().copied().collect());
-    sent.gea = [1, 2, 3].map(|number| Some(network.gea.contains(&number)));
+    sent.gea = std::array::from_fn(|at| Some(network.gea[at]));
     sent.revision_r99 = Some(network.revision == Some(1));
     if sent == pics.capabilities { Ok(()) } else { Err(format!("{sent:?} against {:?}", pics.capabilities)) }
 }

@@ -84,8 +84,7 @@ impl Features {
             ("ss_screening", 1),
             ("revision", self.revision()),
         ]);
-        let algorithms = (1..).zip(["gea1", "gea2", "gea3", "gea4", "gea5", "gea6", "gea7"]);
-        values.extend(algorithms.map(|(number, name)| (name, self.gea.contains(&number).into())));
+        values.extend((1..).zip(network::GEA).map(|(number, name)| (name, self.gea.contains(&number).into())));
         let last = match self.release {
             Release::R97 => "revision",
             Release::R99 => "gea7",

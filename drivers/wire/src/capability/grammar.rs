@@ -1,9 +1,6 @@
 //! The little of CSN.1 that the capabilities use, as data that drives both reading and writing.
 
-use std::fmt;
-
-use crate::Fields;
-use crate::codec::{BitReader, BitWriter};
+use crate::codec::BitWriter;
 
 pub(super) enum Item {
     /// A name and a width in bits.
@@ -17,19 +14,21 @@ pub(super) enum Item {
 }
 
 /// Room for the longest grammar. One that outgrows it does not compile.
-const MOST_FIELDS: usize = 96;
-const MOST_MOVES: usize = 128;
+pub(super) const MOST_FIELDS: usize = 96;
+pub(super) const MOST_MOVES: usize = 128;
+/// In bits. A wider field does not compile either.
+pub(super) const WIDEST_FIELD: usize = 6;
 
 /// Items laid out flat for reading, with the names of their fields in the order of the standard.
 pub(super) struct Grammar {
-    names: [&'static str; MOST_FIELDS],
+    pub(super) names: [&'static str; MOST_FIELDS],
     field_count: usize,
-    moves: [Move; MOST_MOVES],
+    pub(super) moves: [Move; MOST_MOVES],
     move_count: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Move {
+pub(super) enum Move {
     Field {
         place: usize,
         width: usize,
@@ -44,11 +43,12 @@ enum Move {
     Obsolete {
         width: usize,
     },
+    End,
 }
 
 impl Grammar {
     pub(super) const fn new(items: &[Item]) -> Self {
-        let (names, moves) = ([""; MOST_FIELDS], [Move::Obsolete { width: 0 }; MOST_MOVES]);
+        let (names, moves) = ([""; MOST_FIELDS], [Move::End; MOST_MOVES]);
         let mut grammar = Self { names, field_count: 0, moves, move_count: 0 };
         grammar.lay_out(items);
         grammar
@@ -60,6 +60,7 @@ impl Grammar {
             self.move_count += 1;
             self.moves[at] = match *item {
                 Item::Field(name, width) => {
+                    assert!(width <= WIDEST_FIELD);
                     self.names[place] = name;
                     self.field_count += 1;
                     Move::Field { place, width }
@@ -83,95 +84,14 @@ impl Grammar {
         }
         place
     }
-}
 
-/// The fields of a capability by name, with their wire values, in the order of the standard.
-#[derive(Clone, Copy)]
-pub struct NamedValues {
-    grammar: &'static Grammar,
-    /// Each at the place of its name.
-    pub(super) places: [Option<u8>; MOST_FIELDS],
-}
-
-impl NamedValues {
-    pub(super) fn none_of(grammar: &'static Grammar) -> Self {
-        Self { grammar, places: [None; MOST_FIELDS] }
-    }
-
-    pub fn get(&self, name: &str) -> Option<u8> {
-        self.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&'static str, u8)> + '_ {
-        let names = self.grammar.names.iter();
-        names.zip(&self.places).filter_map(|(&name, &value)| Some((name, value?)))
-    }
-
-    pub(super) fn to_fields(self) -> Fields {
-        self.iter().map(|(name, value)| (name.to_owned(), value.into())).collect()
-    }
-}
-
-impl PartialEq for NamedValues {
-    fn eq(&self, other: &Self) -> bool {
-        self.iter().eq(other.iter())
-    }
-}
-
-impl Eq for NamedValues {}
-
-impl fmt::Debug for NamedValues {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_map().entries(self.iter()).finish()
-    }
-}
-
-/// What one structure says.
-pub(super) struct Reading {
-    /// The fields that it carries itself.
-    pub(super) coded: NamedValues,
-    /// Those, and the ones that it takes over from the structure before.
-    pub(super) values: NamedValues,
-}
-
-impl Reading {
-    /// Reads, by the grammar of `previous`, as far as the bits go: an earlier release just ends sooner.
-    #[inline]
-    pub(super) fn after(previous: &NamedValues, bits: BitReader<'_>) -> Self {
-        let none = NamedValues::none_of(previous.grammar);
-        let mut reading = Self { coded: none, values: none };
-        reading.read(bits, previous);
-        reading
-    }
-
-    pub(super) fn set(&mut self, place: usize, value: u8) {
-        (self.coded.places[place], self.values.places[place]) = (Some(value), Some(value));
-    }
-
-    fn read(&mut self, mut bits: BitReader<'_>, previous: &NamedValues) -> Option<()> {
-        let moves = &previous.grammar.moves[..previous.grammar.move_count];
-        let mut at = 0;
-        loop {
-            let current = moves.get(at)?;
+    pub(super) const fn places_of<const N: usize>(&self, names: [&str; N]) -> [usize; N] {
+        let (mut places, mut at) = ([0; N], 0);
+        while at < N {
+            places[at] = self.place_of(names[at]);
             at += 1;
-            match *current {
-                Move::Field { place, width } => self.set(place, bits.read(width)?),
-                Move::Group { from, to, next, inherits } => {
-                    if !bits.flag()? {
-                        if inherits {
-                            self.values.places[from..to].copy_from_slice(&previous.places[from..to]);
-                        }
-                        at = next;
-                    }
-                }
-                Move::Obsolete { width } => {
-                    if bits.flag()? {
-                        let length = bits.read(width)?;
-                        bits.take(length.into())?;
-                    }
-                }
-            }
         }
+        places
     }
 }
 

@@ -8,8 +8,10 @@ mod grammar;
 mod network;
 mod radio;
 mod radio_grammar;
+mod reading;
+mod values;
 
 pub use features::{BandCoding, Features, Release};
-pub use grammar::NamedValues;
 pub use network::{MsNetworkCapability, NetworkCapability};
 pub use radio::{AccessTechnology, BandCapability, MsRadioAccessCapability};
+pub use values::NamedValues;

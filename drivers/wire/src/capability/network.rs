@@ -1,8 +1,9 @@
 //! The MS network capability (TS 24.008 10.5.5.12).
 
-use super::Features;
+use super::grammar::Grammar;
 use super::grammar::Item::{self, Field};
-use super::grammar::{Grammar, NamedValues, Reading};
+use super::reading::{Structure, read};
+use super::{Features, NamedValues};
 use crate::codec::{BitReader, Shown, Value};
 use crate::{Fields, Problem};
 
@@ -40,36 +41,42 @@ pub(super) const CONTENT: &[Item] = &[
     Field("dual_connectivity_with_nr", 1),
 ];
 
+/// The fields for GEA/1 to GEA/7.
+pub(super) const GEA: [&str; 7] = ["gea1", "gea2", "gea3", "gea4", "gea5", "gea6", "gea7"];
+
 const GRAMMAR: &Grammar = &Grammar::new(CONTENT);
-const REVISION: usize = GRAMMAR.place_of("revision");
-const GEA_1: usize = GRAMMAR.place_of("gea1");
-/// The others follow it in order.
-const GEA_2: usize = GRAMMAR.place_of("gea2");
+const NO_VALUES: NamedValues = NamedValues::none_of(GRAMMAR);
 
 /// The value part of the element. The default is that of [`Features::default`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MsNetworkCapability(pub Vec<u8>);
 
 /// What an [`MsNetworkCapability`] says.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct NetworkCapability {
-    /// The numbers of the GPRS encryption algorithms that are available.
-    pub gea: Vec<u8>,
+    /// Whether each of the GPRS encryption algorithms GEA/1 to GEA/7 is available.
+    pub gea: [bool; 7],
     /// The revision level indicator: 1 for R99 or later. `None` if the element is empty.
     pub revision: Option<u8>,
     /// Every field that the element carries.
     pub values: NamedValues,
 }
 
+impl Structure for NetworkCapability {
+    const GRAMMAR: &'static Grammar = GRAMMAR;
+}
+
 impl MsNetworkCapability {
     /// Any octets can be read: an earlier release just sends fewer.
     pub fn decode(&self) -> NetworkCapability {
-        let values = Reading::after(&NamedValues::none_of(GRAMMAR), BitReader::new(&self.0)).values;
-        let algorithms = (1..=7).zip([GEA_1].into_iter().chain(GEA_2..));
-        let available = algorithms.filter(|&(_, place)| values.places[place] == Some(1));
-        let gea = available.map(|(number, _)| number).collect();
-        NetworkCapability { gea, revision: values.places[REVISION], values }
+        let mut values = NO_VALUES;
+        read::<NetworkCapability>(BitReader::new(&self.0).window(), &NO_VALUES, &mut values);
+        NetworkCapability {
+            gea: const { GRAMMAR.places_of(GEA) }.map(|place| values.at(place) == Some(1)),
+            revision: values.at(const { GRAMMAR.place_of("revision") }),
+            values,
+        }
     }
 }
 

@@ -2,14 +2,16 @@
 
 use serde_json::json;
 
-use super::Features;
-use super::grammar::{Grammar, Item, NamedValues, Reading};
+use super::grammar::{Grammar, Item, MOST_FIELDS};
 use super::radio_grammar::{ADDITIONAL, CONTENT, LENGTH_BITS, POWER_CLASSES, TYPE_BITS};
+use super::reading::{Structure, read};
+use super::{Features, NamedValues};
 use crate::codec::{BitReader, Shown, Value};
 use crate::element::code_points;
 use crate::{DecodeError, Fields, Problem};
 
 const GRAMMAR: &Grammar = &Grammar::new(CONTENT);
+const NO_VALUES: NamedValues = NamedValues::none_of(GRAMMAR);
 
 code_points! {
     /// A frequency band, as the radio access capability names it.
@@ -39,7 +41,7 @@ pub struct MsRadioAccessCapability(pub Vec<u8>);
 /// What a handset can do in one band, with the values that it takes over from the entry before.
 ///
 /// A field is `None` where the handset did not state it, which means that it lacks the feature.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BandCapability {
     pub band: AccessTechnology,
@@ -57,8 +59,10 @@ pub struct BandCapability {
     pub darp: Option<u8>,
     /// Every field that applies to the band.
     pub values: NamedValues,
-    /// The fields that this entry carries itself.
-    pub coded: NamedValues,
+}
+
+impl Structure for BandCapability {
+    const GRAMMAR: &'static Grammar = GRAMMAR;
 }
 
 impl MsRadioAccessCapability {
@@ -67,7 +71,7 @@ impl MsRadioAccessCapability {
         let bits = &mut BitReader::new(&self.0);
         let mut bands = Vec::new();
         // The last access capabilities struct, which later entries may refer to.
-        let mut previous = NamedValues::none_of(GRAMMAR);
+        let mut previous = NO_VALUES;
         loop {
             let offset = bits.position() / 8;
             let error =
@@ -75,9 +79,10 @@ impl MsRadioAccessCapability {
             let (technology, mut content) =
                 next_entry(bits).ok_or_else(|| error("runs past the end of the element"))?;
             if technology != ADDITIONAL {
-                let reading = Reading::after(&previous, content);
-                previous = reading.values;
-                bands.push(BandCapability::new(technology, reading));
+                let mut values = NO_VALUES;
+                read::<BandCapability>(content.window(), &previous, &mut values);
+                bands.push(BandCapability::new(technology, &values));
+                previous = values;
             } else if bands.is_empty() {
                 return Err(error("lists additional access technologies before any band"));
             } else {
@@ -101,20 +106,21 @@ fn next_entry<'a>(bits: &mut BitReader<'a>) -> Option<(u8, BitReader<'a>)> {
 
 fn additional_band(bits: &mut BitReader<'_>, previous: &NamedValues) -> Option<BandCapability> {
     let technology = bits.read(TYPE_BITS)?;
-    let mut reading = Reading { coded: NamedValues::none_of(GRAMMAR), values: *previous };
+    let mut values = NO_VALUES;
+    values.inherit(previous, 0..MOST_FIELDS);
     for item in POWER_CLASSES {
         if let Item::Field(name, width) = item {
-            reading.set(GRAMMAR.place_of(name), bits.read(*width)?);
+            values.set(GRAMMAR.place_of(name), bits.read(*width)?);
         }
     }
-    Some(BandCapability::new(technology, reading))
+    Some(BandCapability::new(technology, &values))
 }
 
 impl BandCapability {
-    fn new(technology: u8, Reading { coded, values }: Reading) -> Self {
+    fn new(technology: u8, values: &NamedValues) -> Self {
         macro_rules! field {
             ($name:literal) => {
-                values.places[const { GRAMMAR.place_of($name) }]
+                values.at(const { GRAMMAR.place_of($name) })
             };
         }
         let class = |coded| actual_class(coded, field!("high_multislot_capability"));
@@ -126,8 +132,7 @@ impl BandCapability {
             egprs_multislot_class: field!("egprs_multislot_class").map(class),
             revision: field!("revision"),
             darp: field!("darp"),
-            values,
-            coded,
+            values: *values,
         }
     }
 
@@ -137,7 +142,7 @@ impl BandCapability {
         fields.insert("band".into(), json!(self.band.to_string()));
         fields.insert("access_technology".into(), json!(self.band.code()));
         for name in ["power_class", "gprs_multislot_class", "egprs_multislot_class", "revision", "darp"] {
-            fields.extend(self.coded.get(name).map(|value| (name.to_owned(), json!(value))));
+            fields.extend(self.values.coded_at(GRAMMAR.place_of(name)).map(|value| (name.to_owned(), json!(value))));
         }
         fields
     }

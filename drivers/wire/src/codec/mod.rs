@@ -8,7 +8,7 @@ mod writer;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use bits::{BitReader, BitWriter};
+pub(crate) use bits::{BitReader, BitWindow, BitWriter};
 pub(crate) use reader::Reader;
 pub(crate) use table::{default_or, message};
 pub(crate) use value::{Shown, Slot, Value, leading};

@@ -21,20 +21,28 @@ impl<'a> Reader<'a> {
         self.rest().first().copied()
     }
 
+    /// Inlined, as `format` is a constant in each row of a message's table, so that only its own arm is left.
+    #[inline(always)]
     pub(crate) fn mandatory<T: Value>(&mut self, format: Mandatory, label: &str) -> Result<T, DecodeError> {
-        self.element(label, |reader| match format {
+        let offset = self.position;
+        self.value(format).map_err(|problem| DecodeError::new(self.message, label, offset, problem))
+    }
+
+    #[inline(always)]
+    fn value<T: Value>(&mut self, format: Mandatory) -> Result<T, Problem> {
+        match format {
             Mandatory::Bits(bits) => {
                 if *bits.start() == 1 {
-                    reader.take(1)?;
+                    self.take(1)?;
                 }
-                let octet = reader.octets[reader.position - 1];
+                let octet = self.octets[self.position - 1];
                 T::decode(&[(octet & low_bits(*bits.end())) >> (bits.start() - 1)])
             }
-            Mandatory::V(length) => T::decode(reader.take(length)?),
-            Mandatory::Lv | Mandatory::PaddedLv(_) => T::decode(&reader.take_with_length_at(0)?[1..]),
-            Mandatory::Header => T::decode(&reader.octets[..reader.type_at]),
-            Mandatory::Rest => T::decode(reader.take(reader.rest().len())?),
-        })
+            Mandatory::V(length) => T::decode(self.take(length)?),
+            Mandatory::Lv | Mandatory::PaddedLv(_) => T::decode(&self.take_with_length_at(0)?[1..]),
+            Mandatory::Header => T::decode(&self.octets[..self.type_at]),
+            Mandatory::Rest => T::decode(self.take(self.rest().len())?),
+        }
     }
 
     /// Reads the next element, which has `format`, into `slot`. Only the first of a repeated

@@ -2,7 +2,8 @@
 
 use gmmbench_wire::capability::AccessTechnology::{Gsm850, Gsm1800, GsmE, GsmP};
 use gmmbench_wire::capability::{BandCoding, Features, Release};
-use gmmbench_wire::{MsNetworkCapability, MsRadioAccessCapability};
+use gmmbench_wire::{AttachRequest, Message, MsNetworkCapability, MsRadioAccessCapability};
+use serde_json::{Value, json};
 
 use crate::octets;
 
@@ -10,6 +11,11 @@ fn from_bits(text: &str) -> MsRadioAccessCapability {
     let bits = text.replace(' ', "");
     let octet = |at: usize| u8::from_str_radix(&format!("{:0<8.8}", &bits[at..]), 2).expect("bits");
     MsRadioAccessCapability((0..bits.len()).step_by(8).map(octet).collect())
+}
+
+/// The main fields that each entry carries itself.
+fn as_coded(ra_capability: MsRadioAccessCapability) -> Value {
+    Message::from(AttachRequest { ra_capability, ..Default::default() }).fields()["ra_capability"].take()
 }
 
 /// A tri-band EGPRS handset in each form that it may take.
@@ -42,7 +48,7 @@ fn the_r97_form_ends_inside_the_multislot_capability() {
     let bands = expected.decode().unwrap();
     assert_eq!((bands[1].band, bands[1].power_class, bands[1].revision), (Gsm1800, Some(1), None));
     assert_eq!((bands[1].gprs_multislot_class, bands[1].values.get("a5_1")), (Some(10), Some(1)));
-    assert_eq!(bands[1].coded.get("gprs_multislot_class"), None);
+    assert_eq!(as_coded(expected)[1], json!({ "band": "GSM 1800", "access_technology": 3, "power_class": 1 }));
 }
 
 #[test]
@@ -71,8 +77,9 @@ fn every_form_decodes_to_the_features_that_its_release_can_state() {
             assert_eq!(band.darp, since(Release::Rel6, 1), "{features:?}");
         }
         let network = features.network_capability().decode();
-        let expected = if features.release == Release::R97 { (vec![1], Some(0)) } else { (vec![1, 3], Some(1)) };
-        assert_eq!((network.gea, network.revision), expected);
+        let since_r99 = features.release >= Release::R99;
+        assert_eq!(network.gea, [true, false, since_r99, false, false, false, false]);
+        assert_eq!(network.revision, Some(since_r99.into()));
     }
 }
 
@@ -89,8 +96,8 @@ fn ms_sync_accuracy_follows_its_presence_bit() {
 fn the_high_multislot_capability_raises_the_class() {
     let radio_values = vec![("high_multislot_capability", 0)];
     let capability = Features { gprs_multislot_class: 12, radio_values, ..Features::default() }.ra_capability();
-    let band = &capability.decode().unwrap()[0];
-    assert_eq!((band.gprs_multislot_class, band.coded.get("gprs_multislot_class")), (Some(33), Some(12)));
+    assert_eq!(capability.decode().unwrap()[0].gprs_multislot_class, Some(33));
+    assert_eq!(as_coded(capability)[0]["gprs_multislot_class"], 12);
 }
 
 #[test]
