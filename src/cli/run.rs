@@ -93,7 +93,7 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Returns the JSON of each handset's run. One that cannot be reached does not keep the others from their turn.
+    /// Returns the JSON of each handset's run, if that is wanted. One that cannot be reached does not keep the others from their turn.
     async fn qualify_in_turn(
         &self,
         bench: &mut Bench,
@@ -109,15 +109,12 @@ impl Job<'_> {
             if bench.handsets.len() > 1 {
                 run = run.with_context(|| format!("handset `{}`", handset.name));
             }
-            let (shown, entry) = match run {
-                Ok(run) => (results::print_summary(&run, self.args.json).map_err(Into::into), json::run(&run)),
-                Err(error) => {
-                    let entry = json::no_run(&handset.name, bench.simulated, &format!("{error:#}"));
-                    (Err(error), entry)
-                }
-            };
+            if self.args.json {
+                let no_run = |error| json::no_run(&handset.name, bench.simulated, &format!("{error:#}"));
+                runs.push(run.as_ref().map_or_else(no_run, json::run));
+            }
+            let shown = run.and_then(|run| Ok(results::print_summary(&run, self.args.json)?));
             exit = exit.and(shown.unwrap_or_else(|error| super::report(&error)));
-            runs.push(entry);
         }
         (exit, runs)
     }
