@@ -291,7 +291,8 @@ impl<'a> Session<'a> {
 }
 
 pub(crate) fn hex(octets: &[u8]) -> String {
-    octets.iter().map(|octet| format!("{octet:02X}")).collect::<Vec<_>>().join(" ")
+    let digits = hex::encode_upper(octets);
+    Vec::from_iter((0..digits.len()).step_by(2).map(|at| &digits[at..at + 2])).join(" ")
 }
 
 /// Text from a device, with all but printable ASCII escaped, so that it is safe to show.

@@ -22,6 +22,8 @@ pub struct Sim {
     pub cs: Location,
     pub ps: GprsLocation,
     pub application: Card,
+    /// The IMSI does not tell whether its MNC has two digits or three.
+    home_networks: Vec<Plmn>,
     credentials: Credentials,
     highest_sqn: u64,
     forbidden_plmns: Vec<Plmn>,
@@ -122,7 +124,9 @@ impl Sim {
     pub fn new(imsi: Imsi, credentials: Credentials, application: Card) -> Self {
         let lai = Lai { plmn: Plmn::TEST, lac: Lai::DELETED_LAC };
         let (rai, status) = (Rai { lai, rac: UNSET }, UpdateStatus::NotUpdated);
+        let network = |end| Plmn::new(imsi.as_str().get(..3)?, imsi.as_str().get(3..end)?).ok();
         Self {
+            home_networks: [5, 6].into_iter().filter_map(network).collect(),
             imsi,
             cs: Location { tmsi: None, lai, status, key: None },
             ps: GprsLocation { ptmsi: None, signature: None, rai, status, key: None },
@@ -134,7 +138,7 @@ impl Sim {
     }
 
     pub fn is_home(&self, plmn: Plmn) -> bool {
-        self.imsi.as_str().starts_with(&(plmn.mcc() + &plmn.mnc()))
+        self.home_networks.contains(&plmn)
     }
 
     pub fn forbids(&self, plmn: Plmn) -> bool {
