@@ -207,7 +207,7 @@ fn steps_that_leave_the_sim_in_doubt_leave_nothing() {
 
 #[test]
 #[ignore = "slow: each fault meets each pair of passes in which one inherits, in two modes"]
-fn no_verdict_on_a_faulty_handset_depends_on_the_pass_before() {
+fn no_verdict_on_a_faulty_handset_depends_on_a_skipped_preamble() {
     let result = |played: &Played| (played.judgement.verdict, played.judgement.step.clone());
     let mut compared = 0;
     for lacking in [&[][..], &[ModeB]] {
@@ -215,9 +215,14 @@ fn no_verdict_on_a_faulty_handset_depends_on_the_pass_before() {
         let pairs = campaign.array_windows().filter(|[_, (_, played)]| played.has_inherited());
         for (fault, [(first, _), (heir, _)]) in pairs.flat_map(|pair| Fault::all().map(move |fault| (fault, pair))) {
             let spec = faulty(fault, lacking);
-            let alone = on_bench(&spec, async |trial| trial.play(heir).await);
+            // It too follows `first`, since no preamble can clear a forbidden list that outlasts a switch-off.
+            let with_preamble = on_bench(&spec, async |trial| {
+                trial.play(first).await;
+                trial.succession = Succession::default();
+                trial.play(heir).await
+            });
             let pair = format!("{fault} in {} without {lacking:?}", heir.pass.procedure);
-            assert_eq!(result(&in_succession(&spec, first, heir)), result(&alone), "{pair}");
+            assert_eq!(result(&in_succession(&spec, first, heir)), result(&with_preamble), "{pair}");
             compared += 1;
         }
     }
