@@ -111,7 +111,7 @@ impl Live {
         *lock(&self.status) = Status::default();
         let plan = &self.plan[self.position];
         let widest = self.plan.iter().map(|pass| measure_text_width(&words::pass(pass))).max();
-        let widths = [1, Verdict::Inconclusive.word().len(), widest.unwrap_or(1), "60 min 00 s".len(), 1];
+        let widths = [1, Verdict::NotApplicable.word().len(), widest.unwrap_or(1), "60 min 00 s".len(), 1];
         let cells = [
             Span::dim(self.counter()),
             judgement.verdict.into(),
