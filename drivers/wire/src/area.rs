@@ -79,11 +79,6 @@ impl Lai {
     /// The LAC that marks a deleted LAI (TS 24.008 10.5.1.3).
     pub const DELETED_LAC: u16 = 0xfffe;
 
-    /// Whether the LAC is one of the two that TS 23.003 4.1 reserves for "no valid LAI".
-    pub const fn is_deleted(self) -> bool {
-        matches!(self.lac, 0 | Self::DELETED_LAC)
-    }
-
     pub const fn from_octets([a, b, c, high, low]: [u8; 5]) -> Self {
         Self { plmn: Plmn([a, b, c]), lac: u16::from_be_bytes([high, low]) }
     }
@@ -165,7 +160,7 @@ mod tests {
     fn a_deleted_rai_is_shown_as_it_came() {
         let rai = Rai::from_octets([0xff, 0xff, 0xff, 0xff, 0xfe, 0xff]);
         assert_eq!(rai.to_string(), "fff/ff/65534/255");
-        assert!(rai.lai.is_deleted());
+        assert_eq!(rai.lai.lac, Lai::DELETED_LAC);
     }
 
     #[test]

@@ -9,10 +9,10 @@ use crate::Direction;
 pub struct DecodeError {
     /// The name of the message, as far as it is known.
     pub message: &'static str,
-    pub element: String,
+    pub(crate) element: String,
     /// Where the element starts, in octets from 0.
     pub offset: usize,
-    pub problem: Problem,
+    pub(crate) problem: Problem,
 }
 
 impl DecodeError {
@@ -24,8 +24,7 @@ impl DecodeError {
 
 /// What is wrong with an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Problem {
+pub(crate) enum Problem {
     #[error("is missing")]
     Missing,
     #[error("is cut short after {found} of its {needed} octets")]

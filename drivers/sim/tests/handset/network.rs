@@ -246,7 +246,7 @@ impl Network {
 
     fn describe(&self, message: &Message) -> String {
         let signature = |it: Option<Signature>| it.map(|it| format!("S{}", it.0[2]));
-        let old = |rai: Rai| (!rai.lai.is_deleted()).then(|| rai.to_string());
+        let old = |rai: Rai| (rai.lai.lac != Lai::DELETED_LAC).then(|| rai.to_string());
         let status = |it: Option<TmsiStatus>| it.map(|_| "no-TMSI".to_owned());
         let tlli =
             (!self.is_umts()).then(|| ["?", "random", "foreign", "local"][self.tlli.0 as usize >> 30].to_owned());

@@ -47,8 +47,6 @@ pub struct BandCapability {
     pub band: AccessTechnology,
     /// The GMSK power class of TS 45.005.
     pub power_class: Option<u8>,
-    /// 1 to 3 for E1 to E3, if the handset can send 8-PSK.
-    pub psk8_power_class: Option<u8>,
     /// The class of TS 45.002, raised to 30 to 45 where the high multislot capability says so.
     pub gprs_multislot_class: Option<u8>,
     /// Likewise.
@@ -127,7 +125,6 @@ impl BandCapability {
         Self {
             band: technology.into(),
             power_class: field!("power_class"),
-            psk8_power_class: field!("psk8_power_class").filter(|class| *class != 0),
             gprs_multislot_class: field!("gprs_multislot_class").map(class),
             egprs_multislot_class: field!("egprs_multislot_class").map(class),
             revision: field!("revision"),

@@ -26,10 +26,6 @@ impl NamedValues {
         Self { grammar, places: [ABSENT; MOST_FIELDS] }
     }
 
-    pub fn get(&self, name: &str) -> Option<u8> {
-        self.iter().find(|(known, _)| *known == name).map(|(_, value)| value)
-    }
-
     pub fn iter(&self) -> impl Iterator<Item = (&'static str, u8)> + '_ {
         self.grammar.names.iter().enumerate().filter_map(|(place, &name)| Some((name, self.at(place)?)))
     }

@@ -1,7 +1,7 @@
 //! The capability elements against bit strings worked out from TS 24.008 table 10.5.146.
 
 use gmmbench_wire::capability::AccessTechnology::{Gsm850, Gsm1800, GsmE, GsmP};
-use gmmbench_wire::capability::{BandCoding, Features, Release};
+use gmmbench_wire::capability::{BandCapability, BandCoding, Features, Release};
 use gmmbench_wire::{AttachRequest, Message, MsNetworkCapability, MsRadioAccessCapability};
 use serde_json::{Value, json};
 
@@ -11,6 +11,10 @@ fn from_bits(text: &str) -> MsRadioAccessCapability {
     let bits = text.replace(' ', "");
     let octet = |at: usize| u8::from_str_radix(&format!("{:0<8.8}", &bits[at..]), 2).expect("bits");
     MsRadioAccessCapability((0..bits.len()).step_by(8).map(octet).collect())
+}
+
+pub fn field(band: &BandCapability, name: &str) -> Option<u8> {
+    band.values.iter().find_map(|(known, value)| (known == name).then_some(value))
 }
 
 /// The main fields that each entry carries itself.
@@ -47,7 +51,7 @@ fn the_r97_form_ends_inside_the_multislot_capability() {
 
     let bands = expected.decode().unwrap();
     assert_eq!((bands[1].band, bands[1].power_class, bands[1].revision), (Gsm1800, Some(1), None));
-    assert_eq!((bands[1].gprs_multislot_class, bands[1].values.get("a5_1")), (Some(10), Some(1)));
+    assert_eq!((bands[1].gprs_multislot_class, field(&bands[1], "a5_1")), (Some(10), Some(1)));
     assert_eq!(as_coded(expected)[1], json!({ "band": "GSM 1800", "access_technology": 3, "power_class": 1 }));
 }
 
@@ -57,9 +61,11 @@ fn an_additional_technology_has_only_its_power_classes_to_itself() {
     let bands = from_bits(&format!("{first}  1 1111 0001011 1 0011 001 00 0  0")).decode().unwrap();
     let seen: Vec<_> = bands
         .iter()
-        .map(|band| (band.band, band.power_class, band.psk8_power_class, band.gprs_multislot_class, band.revision))
+        .map(|band| {
+            (band.band, band.power_class, field(band, "psk8_power_class"), band.gprs_multislot_class, band.revision)
+        })
         .collect();
-    assert_eq!(seen, [(GsmE, Some(4), Some(2), Some(12), Some(1)), (Gsm1800, Some(1), None, Some(12), Some(1))]);
+    assert_eq!(seen, [(GsmE, Some(4), Some(2), Some(12), Some(1)), (Gsm1800, Some(1), Some(0), Some(12), Some(1))]);
 }
 
 #[test]
@@ -72,7 +78,7 @@ fn every_form_decodes_to_the_features_that_its_release_can_state() {
             assert_eq!((band.band, band.power_class), (*technology, Some(*power_class)), "{features:?}");
             assert_eq!(band.gprs_multislot_class, Some(12), "{features:?}");
             assert_eq!(band.egprs_multislot_class, since(Release::R99, 10), "{features:?}");
-            assert_eq!(band.psk8_power_class, since(Release::R99, 2), "{features:?}");
+            assert_eq!(field(band, "psk8_power_class"), since(Release::R99, 2), "{features:?}");
             assert_eq!(band.revision, since(Release::R99, 1), "{features:?}");
             assert_eq!(band.darp, since(Release::Rel6, 1), "{features:?}");
         }
@@ -89,7 +95,7 @@ fn ms_sync_accuracy_follows_its_presence_bit() {
     let features = Features { release: Release::Rel15, bands: vec![(GsmE, 4)], radio_values, ..Features::default() };
     // 1 1001, then three more fields, the end mark and spare bits.
     assert!(features.ra_capability().0.ends_with(&[0b0001_1001, 0]));
-    assert_eq!(features.ra_capability().decode().unwrap()[0].values.get("ms_sync_accuracy"), Some(9));
+    assert_eq!(field(&features.ra_capability().decode().unwrap()[0], "ms_sync_accuracy"), Some(9));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! LLC frames against literal octets.
 
+use gmmbench_wire::DecodeError;
 use gmmbench_wire::Direction::{Downlink, Uplink};
-use gmmbench_wire::Problem;
 use gmmbench_wire::llc::{Body, Frame, SAPI_GMM, XidParameter};
 
 use crate::octets;
@@ -63,14 +63,15 @@ fn the_fcs_of_an_unprotected_frame_covers_four_octets_of_information() {
         let body = Body::Ui { nu: 0, encrypted: false, protected, information: vec![0; 8] };
         let mut encoded = Frame { direction: Uplink, sapi: 3, command: true, body }.encode();
         encoded[damaged_at] ^= 1;
-        let problem = Frame::decode(Uplink, &encoded).err().map(|error| error.problem);
-        assert_eq!(matches!(problem, Some(Problem::WrongFcs { .. })), noticed, "{protected} {damaged_at}");
+        let is_wrong_fcs = |error: DecodeError| error.to_string().contains("but the frame's contents give");
+        assert_eq!(Frame::decode(Uplink, &encoded).is_err_and(is_wrong_fcs), noticed, "{protected} {damaged_at}");
     }
 }
 
 #[test]
 fn a_ciphered_frame_is_not_taken_for_a_damaged_one() {
-    assert_eq!(Frame::decode(Uplink, &octets("01 c003 5a5a 112233")).unwrap_err().problem, Problem::Ciphered);
+    let error = Frame::decode(Uplink, &octets("01 c003 5a5a 112233")).unwrap_err();
+    assert!(error.to_string().contains("is ciphered"), "{error}");
 }
 
 #[test]

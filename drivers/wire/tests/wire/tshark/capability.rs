@@ -4,7 +4,7 @@ use gmmbench_wire::capability::{AccessTechnology, BandCoding, Features, Release}
 use gmmbench_wire::{AttachRequest, Direction, Tmsi};
 
 use super::{Case, assert_tshark_agrees};
-use crate::capability::every_form;
+use crate::capability::{every_form, field};
 
 /// Our name, tshark's name, and a value that is not the default. MS sync accuracy is left out,
 /// as tshark 4.0 takes its presence bit for the first bit of its value.
@@ -142,7 +142,7 @@ fn tshark_agrees_on_every_form_and_field() {
     let latest = Features { release: Release::Rel15, bands: vec![(AccessTechnology::GsmE, 4)], ..Features::default() };
     for (ours, theirs, value) in RADIO_FIELDS {
         let features = Features { radio_values: vec![(ours, *value)], ..latest.clone() };
-        assert_eq!(features.ra_capability().decode().unwrap()[0].values.get(ours), Some(*value));
+        assert_eq!(field(&features.ra_capability().decode().unwrap()[0], ours), Some(*value));
         cases.push(attach(&features, &format!("{theirs}={value}")));
     }
     for (ours, theirs) in NETWORK_FLAGS {
