@@ -5,7 +5,6 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use gmmbench_api::{BenchError, Outcome};
-use serde::Deserialize;
 
 use super::Modem;
 use crate::command::Command;
@@ -20,8 +19,7 @@ const POLL: Duration = Duration::from_secs(1);
 const UNLOCK_BY_HAND: &str = "Check the PIN, and enter it once by hand or switch the PIN request off.";
 
 /// A SIM's PIN. It is never shown.
-#[derive(Clone, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Pin(String);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -35,14 +33,6 @@ impl FromStr for Pin {
     fn from_str(text: &str) -> Result<Self, PinError> {
         let is_pin = (4..=8).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
         if is_pin { Ok(Self(text.to_owned())) } else { Err(PinError) }
-    }
-}
-
-impl TryFrom<String> for Pin {
-    type Error = PinError;
-
-    fn try_from(text: String) -> Result<Self, PinError> {
-        text.parse()
     }
 }
 

@@ -51,8 +51,7 @@ struct Request {
     reply: oneshot::Sender<Result<Reply, BenchError>>,
 }
 
-/// The task ends, and closes the wire, with the last handle.
-#[derive(Clone)]
+/// The task ends, and closes the wire, once this is dropped.
 pub(crate) struct Port {
     requests: mpsc::UnboundedSender<Request>,
     power_cuts: watch::Sender<u64>,

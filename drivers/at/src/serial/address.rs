@@ -4,14 +4,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use serde::Deserialize;
-
 use super::host::UsbPort;
 
 /// A serial port, written `/dev/ttyUSB0`, `usb-path:1-1.2` or `usb-serial:A50285BI`. For a USB device with several
 /// ports, `#2` after either USB form names the interface.
-#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PortAddress {
     Path(PathBuf),
@@ -60,14 +57,6 @@ impl FromStr for PortAddress {
         } else {
             Ok(Self::Path(text.into()))
         }
-    }
-}
-
-impl TryFrom<String> for PortAddress {
-    type Error = AddressError;
-
-    fn try_from(text: String) -> Result<Self, AddressError> {
-        text.parse()
     }
 }
 

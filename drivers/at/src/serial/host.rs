@@ -10,7 +10,7 @@ use crate::parse::printable;
 /// A serial port of this machine. It is displayed with what is known of its USB device.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct CandidatePort {
-    pub path: PathBuf,
+    pub(super) path: PathBuf,
     pub(super) usb: Option<UsbPort>,
 }
 
