@@ -10,7 +10,7 @@
 //!
 //! An SS that runs its own GMM can do none of that. The handset keeps whatever that SS gave it.
 
-use gmmbench_api::{Action, Handset, Mode, Performer, Pics, PicsFlag, Rat, Release};
+use gmmbench_api::{Action, Handset, Mode, Performer, Pics, Rat, Release};
 use gmmbench_wire::{GmmCause, Message};
 
 use super::cells::PREAMBLE_CELL;
@@ -29,8 +29,7 @@ const KEEPS_SIGNATURE: Release = Release::Rel6;
 /// The settings that the preamble makes on `handset`. One that nobody can make is left out where it changes nothing.
 pub fn settings_to_make(handset: &dyn Handset, pics: &Pics, rat: Rat, mode: Mode) -> Vec<Action> {
     let is_possible = |action| !matches!(handset.performer(action), Performer::Nobody(_));
-    let has_other_modes =
-        [Mode::A, Mode::B, Mode::C].into_iter().any(|other| other != mode && pics.has(PicsFlag::of_mode(other)));
+    let has_other_modes = pics.modes().any(|other| other != mode);
     // The lock only shortens the search, as all cells of a pass have one technology. It is not worth a prompt.
     let lock = (handset.performer(Action::SetRat(rat)) == Performer::Bench).then_some(Action::SetRat(rat));
     let set_mode = Some(Action::SetMode(mode)).filter(|&action| has_other_modes || is_possible(action));

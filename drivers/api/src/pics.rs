@@ -161,6 +161,11 @@ impl Pics {
         !self.absent.contains(&flag)
     }
 
+    /// The operation modes that the handset has.
+    pub fn modes(&self) -> impl Iterator<Item = Mode> {
+        [Mode::A, Mode::B, Mode::C].into_iter().filter(|&mode| self.has(PicsFlag::of_mode(mode)))
+    }
+
     pub fn set_flag(&mut self, flag: PicsFlag, present: bool) {
         if present {
             self.absent.remove(&flag);
@@ -208,8 +213,7 @@ impl Pics {
 
     /// Refuses a PICS that no handset can have.
     pub fn validate(&self) -> Result<(), PicsError> {
-        let has_a_mode = [Mode::A, Mode::B, Mode::C].into_iter().any(|mode| self.has(PicsFlag::of_mode(mode)));
-        if has_a_mode { Ok(()) } else { Err(PicsError::NoMode) }
+        if self.modes().next().is_some() { Ok(()) } else { Err(PicsError::NoMode) }
     }
 
     /// Every item that has a value, in the form that [`set`](Self::set) reads.

@@ -29,7 +29,7 @@ pub struct WiredHandset {
     pub name: String,
     pub rig: HandsetRig,
     pub endpoint: Endpoint,
-    pub connector: Arc<dyn Connector>,
+    connector: Arc<dyn Connector>,
     modem: Modem,
     operator: Arc<Operator>,
     tracer: Tracer,
@@ -107,9 +107,7 @@ impl WiredHandset {
     /// A handset with one mode or one technology needs no setting.
     fn is_only_choice(&self, action: Action) -> bool {
         match action {
-            Action::SetMode(mode) => [Mode::A, Mode::B, Mode::C]
-                .into_iter()
-                .all(|any| self.pics.has(PicsFlag::of_mode(any)) == (any == mode)),
+            Action::SetMode(mode) => self.pics.modes().eq([mode]),
             Action::SetRat(Rat::Gsm) => !self.pics.has(PicsFlag::Umts),
             Action::SetRat(Rat::Umts) => !self.pics.has(PicsFlag::Gsm),
             _ => false,
