@@ -7,6 +7,7 @@ use gmmbench_wire::llc::{Body, Frame};
 use gmmbench_wire::{Direction, Message, ServiceType, SmCause};
 
 use super::Session;
+use super::retransmission::OpenRequest;
 use super::stop::{Flow, Stop};
 use super::uplink::{Content, Link, Route, Uplink};
 use crate::procedure::{Act, Expected, Forbidden, UplinkName};
@@ -88,6 +89,7 @@ impl Session<'_> {
         let mm_runs = cell.nmo != Nmo::I
             || !self.stage.pics.has(PicsFlag::AutoAttach)
             || self.subscriber.gprs_given_up
+            || self.request.as_ref().is_some_and(OpenRequest::is_out_of_attempts)
             || self.planned_update(cell.id).is_some();
         let Some(message) = uplink.message() else {
             return Ok(matches!(uplink.content, Content::Frame(_)));

@@ -16,6 +16,8 @@ const RETRY_TIMER: Duration = Duration::from_secs(15);
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(10);
 /// The handset gives up at the expiry that follows this many.
 const MOST_SENDINGS: u32 = 5;
+/// It then begins again, until it has made this many attempts.
+const MOST_ATTEMPTS: u32 = 5;
 /// A repeat that comes this soon after the answer was on its way before the answer arrived.
 const CROSSING_TIME: Duration = Duration::from_secs(2);
 
@@ -52,6 +54,12 @@ impl OpenRequest {
 
     pub fn interrupt(&mut self) {
         self.interrupted = true;
+    }
+
+    /// Whether the handset has come to its last attempt with no answer, after which MM acts as in mode II (TS 24.008
+    /// 4.7.3.2.5, 4.7.5.2.5).
+    pub fn is_out_of_attempts(&self) -> bool {
+        self.answer.is_none() && self.sendings >= MOST_ATTEMPTS * MOST_SENDINGS
     }
 
     fn is_repeated_by(&self, uplink: &Uplink) -> bool {
