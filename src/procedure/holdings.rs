@@ -109,7 +109,9 @@ impl Walk<'_> {
                 self.power = Some(action);
                 self.may_change_cell();
             }
-            Action::SwitchOff | Action::RemovePower => self.power = Some(action),
+            // It detaches whether or not a row expects that.
+            Action::SwitchOff => (self.power, self.holdings.signature) = (Some(action), None),
+            Action::RemovePower => self.power = Some(action),
             Action::Attach | Action::DetachGprs | Action::DetachCombined => {}
             // An IMSI detach may be a change of mode, and a SIM that is pulled may miss its last update.
             _ => return None,
@@ -126,7 +128,9 @@ impl Walk<'_> {
     fn receive(&mut self, downlink: &Downlink, cell: &CellSpec) -> Option<()> {
         use NetworkDetachKind::*;
         match *downlink {
-            Downlink::AttachAccept(ref accept) | Downlink::UpdateAccept(ref accept) => self.accept(accept, cell),
+            Downlink::AttachAccept(ref accept) => self.accept(accept, cell, cell.nmo == Nmo::I),
+            // Even in mode I, a periodic update is no combined procedure.
+            Downlink::UpdateAccept(ref accept) => self.accept(accept, cell, false),
             Downlink::AttachReject { cause }
             | Downlink::DetachRequest { kind: ReattachNotRequired, cause: Some(cause) } => {
                 self.turn_away(cause.into())?;
@@ -140,13 +144,14 @@ impl Walk<'_> {
     }
 
     /// An accept with no P-TMSI or TMSI leaves the old one, and one with no signature deletes it (TS 24.008 4.7.3.1.3).
-    fn accept(&mut self, accept: &Accept, cell: &CellSpec) {
+    /// Only a combined procedure takes a TMSI from it (4.7.3.2.3.1), whatever its result says.
+    fn accept(&mut self, accept: &Accept, cell: &CellSpec, is_combined_procedure: bool) {
         let held = &mut self.holdings;
         (held.area, held.ptmsi, held.signature) = (accept.rai, accept.ptmsi.or(held.ptmsi), accept.signature);
-        if accept.combined {
+        if accept.combined && is_combined_procedure {
             let tmsi = accept.tmsi.map(Some).or(held.location.map(|location| location.tmsi));
             held.location = tmsi.map(|tmsi| Location { area: accept.rai, tmsi });
-        } else if cell.nmo == Nmo::I {
+        } else if accept.combined || cell.nmo == Nmo::I {
             held.location = None;
         }
     }
@@ -167,6 +172,10 @@ impl Walk<'_> {
         if self.power == Some(Action::SwitchOn) {
             self.holdings.location = None;
             self.holdings.ptmsi.is_none().then_some(())?;
+        }
+        // A combined procedure that goes unanswered for long enough deletes the TMSI (TS 24.008 4.7.3.2.5, 4.7.5.2.5).
+        if self.script.withholds_an_answer(self.pics) {
+            self.holdings.location = None;
         }
         self.is_last_word_heard.then_some(self.holdings)
     }

@@ -81,7 +81,7 @@ impl Script {
     }
 
     /// Whether the table moves on from a request without its answer.
-    fn withholds_an_answer(&self, pics: &Pics) -> bool {
+    pub(super) fn withholds_an_answer(&self, pics: &Pics) -> bool {
         use {DownlinkName as Down, UplinkName as Up};
         let (mut open, mut is_leaving) = (None, false);
         for step in self.steps_for(pics) {

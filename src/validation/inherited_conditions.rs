@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use gmmbench_api::PicsFlag::*;
-use gmmbench_api::{Action, BenchError, Handset, HandsetIdentity, Outcome, Performer, Status};
+use gmmbench_api::{Action, BenchError, Handset, HandsetIdentity, Mode, Outcome, Performer, Status};
 use gmmbench_sim::Fault;
 
 use super::*;
@@ -23,6 +23,46 @@ steps:
   - { step: 3, send: ATTACH REJECT, cause: 13 }
   - { step: 4, silence: 10 s, forbid: ATTACH REQUEST }
 ";
+
+/// It leaves the initial conditions of 44.2.2.2.4 and 44.2.3.3.3.
+const ACCEPTS: &str = "
+id: accepts
+title: Accepts
+limit: 40 min
+passes: [{ modes: [B, C] }]
+cells: { A: { rai: RAI-1, nmo: I, starts: on } }
+handset: { holds: [IMSI, P-TMSI-1], area: RAI-1 }
+steps:
+  - { step: 1, handset: [switch on, attach] }
+  - { step: 2, expect: ATTACH REQUEST }
+  - { step: 3, send: ATTACH ACCEPT, result: { B: combined, C: GPRS }, rai: RAI-1, ptmsi: P-TMSI-1, tmsi: { B: TMSI-1 } }
+  - { step: 4, expect: ATTACH COMPLETE }
+  - { step: 5, handset: switch off }
+  - { step: 6, expect: DETACH REQUEST }
+";
+
+/// It costs the handset its TMSI, and gives it no other.
+const IGNORES: &str = "
+id: ignores
+title: Ignores five attempts
+limit: 40 min
+passes: [{ modes: [B] }]
+cells: { A: { rai: RAI-1, nmo: I, starts: on } }
+handset: { holds: [IMSI, P-TMSI-1, TMSI-1], area: RAI-1 }
+steps:
+  - { step: 1, handset: [switch on, attach] }
+  - { step: 2, expect: ATTACH REQUEST }
+  - { step: 3, wait: 10 min }
+  - { step: 4, expect: ATTACH REQUEST, identity: IMSI, within: 15 min }
+  - { step: 5, send: ATTACH ACCEPT, result: combined, rai: RAI-1, ptmsi: P-TMSI-1 }
+  - { step: 6, expect: ATTACH COMPLETE }
+  - { step: 7, handset: switch off }
+  - { step: 8, expect: DETACH REQUEST }
+";
+
+fn own_pass(spec: &BenchSpec, source: &str) -> Planned {
+    plan(spec, &[Procedure::parse(source).unwrap()]).remove(0)
+}
 
 fn faulty(fault: Fault, lacking: &[PicsFlag]) -> BenchSpec {
     let mut spec = virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() });
@@ -158,7 +198,7 @@ fn a_fault_that_the_pass_before_hid_does_not_fail_the_heir() {
     // One shows the wrong identity, and the other never comes.
     for fault in [Fault::KeepsPtmsiAfter13, Fault::Keeps13ListOverPowerCycle] {
         let spec = faulty(fault, &[ModeB]);
-        let first = plan(&spec, &[Procedure::parse(REJECTS).unwrap()]).remove(0);
+        let first = own_pass(&spec, REJECTS);
         on_bench(&spec, async |trial| {
             assert_eq!(trial.play(&first).await.judgement.verdict, Verdict::Pass);
             let played = trial.play(&first_pass(&spec, "44.2.2.2.5")).await;
@@ -168,6 +208,59 @@ fn a_fault_that_the_pass_before_hid_does_not_fail_the_heir() {
             assert!(attempt.reason.contains("had not shown the initial conditions"), "{attempt:?}");
         });
     }
+}
+
+#[test]
+fn a_tmsi_that_the_handset_lawfully_lacks_is_not_counted_on() {
+    let spec = bench_without(&[]);
+    let heir = first_pass(&spec, "44.2.3.3.3");
+    assert!(in_succession(&spec, &own_pass(&spec, ACCEPTS), &heir).has_inherited());
+    for source in [&ACCEPTS.replace("nmo: I,", "nmo: II,"), IGNORES] {
+        let complaints = on_bench(&spec, async |trial| trial.complaints([&own_pass(&spec, source), &heir]).await);
+        assert_eq!(complaints, [""; 0], "{source}");
+    }
+}
+
+#[test]
+fn a_location_update_in_mode_i_is_lawful_once_the_attach_attempts_are_spent() {
+    let spec = bench_without(&[]);
+    assert!(Played::baseline(&spec, &own_pass(&spec, IGNORES)).air().contains(&"LOCATION UPDATING ACCEPT"));
+}
+
+#[test]
+fn a_detach_that_no_row_expects_uses_up_the_signature_too() {
+    let spec = bench_without(&[ModeB]);
+    let signs = ACCEPTS.replace("ptmsi: P-TMSI-1", "ptmsi: P-TMSI-1, signature: P-TMSI-1");
+    let first = own_pass(&spec, &signs.replace("  - { step: 6, expect: DETACH REQUEST }", ""));
+    assert!(in_succession(&spec, &first, &first_pass(&spec, "44.2.2.2.4")).has_inherited());
+}
+
+/// Plays 44.2.2.2.4 after [`ACCEPTS`], on a handset that `change` has been at between the two.
+fn is_repeated_with_a_preamble(spec: &BenchSpec, change: impl AsyncFnOnce(&Stage)) {
+    on_bench(spec, async |trial| {
+        trial.play(&own_pass(spec, ACCEPTS)).await;
+        change(&trial.stage).await;
+        let played = trial.play(&first_pass(spec, "44.2.2.2.4")).await;
+        assert_eq!((played.judgement.verdict, played.has_inherited()), (Verdict::Pass, false));
+        let [attempt] = &trial.set_aside[..] else { panic!("{:?}", trial.set_aside) };
+        assert!(attempt.reason.contains("that holds the IMSI, P-TMSI-1"), "{attempt:?}");
+    });
+}
+
+#[test]
+fn a_handset_that_has_lost_its_mode_does_not_fail_the_heir() {
+    for (lacking, mode) in [(&[][..], Mode::C), (&[ModeB], Mode::A)] {
+        is_repeated_with_a_preamble(&bench_without(lacking), async |stage| {
+            stage.handset.perform(Action::SetMode(mode)).await.unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_handset_that_has_lost_its_tmsi_gets_a_preamble() {
+    let spec = bench_without(&[]);
+    let deletes = own_pass(&spec, &ACCEPTS.replace(", tmsi: { B: TMSI-1 }", ""));
+    is_repeated_with_a_preamble(&spec, async |stage| drop(Succession::default().run(stage, &deletes).await));
 }
 
 #[test]
