@@ -10,7 +10,7 @@ use super::store::StoreArg;
 use super::{Exit, results};
 use crate::bench::{Bench, BenchHandset, BenchSpec, DEFAULT_BENCH, Options};
 use crate::campaign::{self, Campaign, Interrupt, Planned};
-use crate::outcome::{RunHeader, Verdict};
+use crate::outcome::RunHeader;
 use crate::procedure::Procedure;
 use crate::record::{Run, Store};
 use crate::report::{Live, Stream, json};
@@ -31,7 +31,7 @@ pub struct Args {
     /// Test only this handset of the bench; may be repeated [default: each in turn]
     #[arg(long, value_name = "NAME")]
     handset: Vec<String>,
-    /// Leave out the passes whose latest verdict on this handset is pass
+    /// Leave out the passes whose latest verdict on this handset is pass, from the same procedure file
     #[arg(long)]
     not_passed: bool,
     /// Try an inconclusive pass again, up to this many times
@@ -131,9 +131,10 @@ impl Job<'_> {
         let mut passes = campaign::plan(&self.procedures, &stage.pics, &stage.pixit);
         passes.iter_mut().for_each(|planned| planned.add_deviations_of(&stage));
         if self.args.not_passed {
-            let verdicts = self.store.latest_verdicts(&identity.imei)?;
+            let passed = self.store.passed(&identity.imei)?;
+            // The id is not enough, as a user's file may take that of a stricter procedure.
             passes.retain(|Planned { pass, .. }| {
-                verdicts.get(&(pass.procedure.clone(), pass.number)) != Some(&Verdict::Pass)
+                !passed.iter().any(|earlier| (earlier.number, &earlier.source) == (pass.number, &pass.source))
             });
         }
 

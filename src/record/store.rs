@@ -1,6 +1,6 @@
 //! Reading a store.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
@@ -92,19 +92,20 @@ impl Store {
         })
     }
 
-    /// The latest verdict that each pass was given on a handset, by procedure and [`PlannedPass::number`].
+    /// The passes whose latest verdict on a handset is `pass`, each as it was run then.
     ///
     /// `not-run` is no verdict on the handset, and leaves the one before it standing.
-    pub fn latest_verdicts(&self, imei: &str) -> Result<HashMap<(String, usize), Verdict>, StoreError> {
-        let mut verdicts = HashMap::new();
+    pub fn passed(&self, imei: &str) -> Result<Vec<PlannedPass>, StoreError> {
+        let mut latest = BTreeMap::new();
         for run in self.runs(Some(imei))? {
             for result in run?.results() {
                 if let Some(attempt) = result.judged().next_back() {
-                    verdicts.insert((result.plan.procedure.clone(), result.plan.number), attempt.judgement.verdict);
+                    let passed = (attempt.judgement.verdict == Verdict::Pass).then(|| result.plan.clone());
+                    latest.insert((result.plan.procedure.clone(), result.plan.number), passed);
                 }
             }
         }
-        Ok(verdicts)
+        Ok(latest.into_values().flatten().collect())
     }
 
     /// The trace of an attempt, or as much of it as there is if the attempt has not ended.

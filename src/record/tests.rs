@@ -87,9 +87,8 @@ fn a_stopped_pass_is_still_to_be_done() {
     assert_eq!((run.state, reason(&run, 2)), (RunState::Interrupted, "stopped by SIGINT"));
     assert_eq!(store.resume_run(&run.id).unwrap().pending, [1, 2]);
 
-    let latest = store.latest_verdicts(IMEI).unwrap();
-    assert_eq!([1, 2, 3].map(|index| latest[&(format!("44.2.{index}"), 1)]), [Fail, Pass, Fail]);
-    assert!(store.latest_verdicts("another").unwrap().is_empty());
+    assert_eq!(Vec::from_iter(store.passed(IMEI).unwrap().into_iter().map(|pass| pass.procedure)), ["44.2.2"]);
+    assert!(store.passed("another").unwrap().is_empty());
 }
 
 #[test]

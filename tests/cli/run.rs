@@ -182,6 +182,16 @@ fn a_run_can_repeat_only_what_did_not_pass() {
 }
 
 #[test]
+fn a_pass_of_a_users_file_does_not_stand_for_the_built_in_procedure() {
+    let home = Home::new();
+    let source = home.gmmbench("show 44.2.2.1.9 --source").stdout;
+    home.write("mine.yaml", &source.replace("silence: 10 s", "silence: 1 s"));
+    home.gmmbench("run mine.yaml 44.2.10 --json").json(0);
+    let again = home.gmmbench("run 44.2.2.1.9 44.2.10 --not-passed --json").json(0);
+    assert_eq!(column(&again["results"], "procedure"), ["44.2.2.1.9"]);
+}
+
+#[test]
 fn bad_input_gets_one_message_and_loses_nothing() {
     let home = Home::new();
     home.gmmbench("run 44.2.10 --json").json(0);
