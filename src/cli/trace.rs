@@ -4,7 +4,6 @@ use anyhow::{Context, ensure};
 
 use super::Exit;
 use super::store::StoreArg;
-use crate::outcome::PlannedPass;
 use crate::procedure::catalog;
 use crate::report::{Ladder, Stream};
 
@@ -30,8 +29,8 @@ pub struct Args {
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let store = args.store.open()?;
     let run = store.run(&args.run)?;
-    let (selects, mut chosen) = (args.selection(), Vec::new());
-    for result in run.results().filter(|result| selects(result.plan)) {
+    let mut chosen = Vec::new();
+    for result in run.results().filter(|result| args.selects(&result.plan.procedure, result.plan.number)) {
         let attempt = match args.attempt {
             None => result.latest(),
             Some(number) => {
@@ -56,13 +55,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 }
 
 impl Args {
-    fn selection(&self) -> impl Fn(&PlannedPass) -> bool {
-        // The catalog knows a procedure's other numbers, but not the user's own procedures, which a run may hold too.
-        let built_in = self.id.as_deref().map(catalog::select).unwrap_or_default();
-        move |pass| {
-            let is_meant = self.id.as_ref().is_none_or(|clause| catalog::is_in_clause(&pass.procedure, clause))
-                || built_in.iter().any(|procedure| procedure.id == pass.procedure);
-            is_meant && self.pass.is_none_or(|wanted| wanted == pass.number)
-        }
+    fn selects(&self, procedure: &str, pass: usize) -> bool {
+        self.id.as_ref().is_none_or(|clause| catalog::is_in_clause(procedure, clause))
+            && self.pass.is_none_or(|wanted| wanted == pass)
     }
 }

@@ -40,17 +40,16 @@ pub fn all() -> Vec<Procedure> {
     FILES.into_iter().map(parse).collect()
 }
 
-/// By whole numbers: `44.2.1` does not take in `44.2.10`.
+/// Whether `clause` takes in the procedure `id`. It goes by whole numbers: `44.2.1` does not take in `44.2.10`.
 pub fn is_in_clause(id: &str, clause: &str) -> bool {
-    id.strip_prefix(clause).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    // The table of 44.2.10 has a clause number of its own, by which users may know the procedure.
+    let is_alias = id == "44.2.10" && matches!(clause, "44.2.10.3" | "44.2.10.3.2");
+    is_alias || id.strip_prefix(clause).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 /// The procedures in `clause`.
 pub fn select(clause: &str) -> Vec<Procedure> {
-    // The table of 44.2.10 has a clause number of its own, by which users may know the procedure.
-    let is_meant =
-        |id: &str| is_in_clause(id, clause) || (id == "44.2.10" && matches!(clause, "44.2.10.3" | "44.2.10.3.2"));
-    FILES.into_iter().filter(|(id, _)| is_meant(id)).map(parse).collect()
+    FILES.into_iter().filter(|(id, _)| is_in_clause(id, clause)).map(parse).collect()
 }
 
 fn parse((id, source): (&str, &str)) -> Procedure {
