@@ -2,8 +2,9 @@
 
 use std::io;
 use std::pin::{Pin, pin};
+use std::sync::Arc;
 
-use gmmbench_api::{Action, BenchError, HandsetIdentity, Outcome, TraceEntry};
+use gmmbench_api::{Action, BenchError, HandsetIdentity, Levels, Outcome, SystemSimulator, TraceEntry, Tracer};
 
 use super::{Planned, Succession};
 use crate::bench::{Bench, BenchHandset, stop_signal};
@@ -40,10 +41,20 @@ impl Interrupt {
 }
 
 pub fn stage_for(bench: &Bench, handset: &BenchHandset) -> Stage {
+    stage_of(&bench.tracer, &bench.ss, &bench.levels, handset)
+}
+
+/// For a bench that has been examined, and not opened.
+pub fn stage_of(
+    tracer: &Tracer,
+    ss: &Arc<dyn SystemSimulator>,
+    levels: &Arc<dyn Levels>,
+    handset: &BenchHandset,
+) -> Stage {
     Stage {
-        tracer: bench.tracer.clone(),
-        ss: bench.ss.clone(),
-        levels: handset.hearing(&bench.levels),
+        tracer: tracer.clone(),
+        ss: ss.clone(),
+        levels: handset.hearing(levels),
         handset: handset.handset.clone(),
         pics: handset.pics.clone(),
         pixit: handset.pixit.clone(),
@@ -141,19 +152,22 @@ impl Campaign<'_> {
                 outcome
             }
         };
-        let (ending, is_done) = match outcome {
+        let ending = match outcome {
             Ok(ending) => {
                 let mut ending = ending?;
                 ending.judgement.remarks.extend(self.remark.clone());
-                let is_done = !ending.needs_preamble;
-                (ending, is_done)
+                match ending.needs_preamble {
+                    true => self.recorder.pass_stopped(&ending.judgement)?,
+                    false => self.recorder.pass_ended(&ending.judgement)?,
+                }
+                ending
             }
-            Err(reason) => (Judgement::without_steps(Verdict::NotRun, reason).into(), false),
+            Err(reason) => {
+                let judgement = Judgement::without_steps(Verdict::NotRun, reason);
+                self.recorder.pass_stopped(&judgement)?;
+                judgement.into()
+            }
         };
-        match is_done {
-            true => self.recorder.pass_ended(&ending.judgement)?,
-            false => self.recorder.pass_stopped(&ending.judgement)?,
-        }
         let _ = self.live.pass_ended(&ending.judgement);
         Ok(ending)
     }

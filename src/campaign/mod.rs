@@ -6,7 +6,7 @@ mod plan;
 mod select;
 mod succession;
 
-pub use execute::{Campaign, Interrupt, identify, stage_for};
+pub use execute::{Campaign, Interrupt, identify, stage_for, stage_of};
 pub use order::put_in_order;
 pub use plan::{Planned, plan, replan};
 pub use select::{Mistakes, read_procedure, select};

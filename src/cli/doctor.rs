@@ -9,7 +9,6 @@ use console::style;
 use super::Exit;
 use crate::bench::{Abilities, BenchHandset, BenchSpec, DEFAULT_BENCH, Finding, Options, stop_signal};
 use crate::campaign;
-use crate::engine::Stage;
 use crate::procedure::catalog;
 use crate::report::{Stream, words};
 use crate::text::plain;
@@ -62,14 +61,7 @@ fn write_finding(out: &mut impl Write, Finding { part, state }: &Finding) -> io:
 }
 
 fn write_plan(out: &mut impl Write, abilities: &Abilities, handset: &BenchHandset) -> io::Result<()> {
-    let stage = Stage {
-        tracer: abilities.tracer.clone(),
-        ss: abilities.ss.clone(),
-        levels: handset.hearing(&abilities.levels),
-        handset: handset.handset.clone(),
-        pics: handset.pics.clone(),
-        pixit: handset.pixit.clone(),
-    };
+    let stage = campaign::stage_of(&abilities.tracer, &abilities.ss, &abilities.levels, handset);
     let passes = campaign::plan(&catalog::all(), &stage.pics, &stage.pixit);
     writeln!(out, "\nProcedures for {}", handset.name)?;
     let (mut runnable, mut total) = (0, Duration::ZERO);
