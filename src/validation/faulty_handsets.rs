@@ -20,7 +20,7 @@ fn every_procedure_catches_some_fault() {
 /// `procedures` picks what runs, given the one that must catch the fault.
 fn each_fault_is_caught(procedures: impl Fn(&str) -> Vec<Procedure>) {
     for &(fault, id, step) in CATCHES {
-        let spec = virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() });
+        let spec = faulty(fault, &[]);
         let failures = on_bench(&spec, async |trial| {
             let mut failures = Vec::new();
             for planned in trial.in_order(plan(&spec, &procedures(id))) {

@@ -60,16 +60,6 @@ steps:
   - { step: 8, expect: DETACH REQUEST }
 ";
 
-fn own_pass(spec: &BenchSpec, source: &str) -> Planned {
-    plan(spec, &[Procedure::parse(source).unwrap()]).remove(0)
-}
-
-fn faulty(fault: Fault, lacking: &[PicsFlag]) -> BenchSpec {
-    let mut spec = virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() });
-    lacking.iter().for_each(|&flag| spec.handsets_mut()[0].pics.set_flag(flag, false));
-    spec
-}
-
 impl Played {
     fn has_inherited(&self) -> bool {
         self.judgement.remarks.iter().any(|remark| remark.contains("with no preamble"))

@@ -12,6 +12,7 @@ mod spoils;
 use std::time::Duration;
 
 use gmmbench_api::{Phase, Pics, PicsFlag, TraceEntry, TraceEvent};
+use gmmbench_sim::Fault;
 
 use crate::bench::{Bench, BenchSpec, DEFAULT_BENCH, Options};
 use crate::campaign::{self, Planned, Succession};
@@ -41,7 +42,14 @@ fn virtual_bench(options: &Options) -> BenchSpec {
 
 /// The default handset, less these features.
 fn bench_without(flags: &[PicsFlag]) -> BenchSpec {
-    let mut spec = virtual_bench(&Options::default());
+    without(virtual_bench(&Options::default()), flags)
+}
+
+fn faulty(fault: Fault, lacking: &[PicsFlag]) -> BenchSpec {
+    without(virtual_bench(&Options { sim_fault: Some(fault.to_string()), ..Options::default() }), lacking)
+}
+
+fn without(mut spec: BenchSpec, flags: &[PicsFlag]) -> BenchSpec {
     flags.iter().for_each(|&flag| spec.handsets_mut()[0].pics.set_flag(flag, false));
     spec
 }
@@ -56,6 +64,10 @@ fn plan(spec: &BenchSpec, procedures: &[Procedure]) -> Vec<Planned> {
 
 fn first_pass(spec: &BenchSpec, id: &str) -> Planned {
     plan(spec, &catalog::select(id)).remove(0)
+}
+
+fn own_pass(spec: &BenchSpec, source: &str) -> Planned {
+    plan(spec, &[Procedure::parse(source).unwrap()]).remove(0)
 }
 
 fn on_bench<T>(spec: &BenchSpec, test: impl AsyncFnOnce(&mut Trial) -> T) -> T {

@@ -23,7 +23,7 @@ fn meddled(spec: &BenchSpec, id: &str, meddling: impl FnOnce(&Played) -> Meddlin
 }
 
 fn own_procedure(spec: &BenchSpec, source: &str) -> Played {
-    let planned = plan(spec, &[Procedure::parse(source).unwrap()]).remove(0);
+    let planned = own_pass(spec, source);
     on_bench(spec, async |trial| trial.play(&planned).await)
 }
 
