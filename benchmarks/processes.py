@@ -23,6 +23,15 @@ class Cost:
     seconds: float
     mebibytes: float
 
+    def time_beside(self, other: "Cost") -> tuple[float, str]:
+        """The ratio, and both values in words."""
+        words = f"{self.seconds * 1e3:.0f} ms against {other.seconds * 1e3:.0f} ms"
+        return self.seconds / other.seconds, words
+
+    def memory_beside(self, other: "Cost") -> tuple[float, str]:
+        words = f"{self.mebibytes:.1f} MiB against {other.mebibytes:.1f} MiB"
+        return self.mebibytes / other.mebibytes, words
+
 
 def cost(command: Command, folder: Path) -> Cost:
     """It must exit with 0. A child of Python would inherit Python's peak memory."""
@@ -56,21 +65,22 @@ def beside_openhtf(folder: Path) -> list[Figure]:
         ],
         folder,
     )
-    duration, memory = ours.seconds / theirs.seconds, ours.mebibytes / theirs.mebibytes
+    duration, times = ours.time_beside(theirs)
+    memory, sizes = ours.memory_beside(theirs)
     return [
         Figure(
             "All 16 beside OpenHTF: time",
             f"{duration:.2f}",
             "at most 0.5",
             duration <= 0.5,
-            f"{ours.seconds * 1e3:.0f} ms against {theirs.seconds * 1e3:.0f} ms",
+            times,
         ),
         Figure(
             "All 16 beside OpenHTF: peak memory",
             f"{memory:.2f}",
             "under 1",
             memory < 1,
-            f"{ours.mebibytes:.1f} MiB against {theirs.mebibytes:.1f} MiB",
+            sizes,
         ),
     ]
 
@@ -90,20 +100,21 @@ def ten_times(folder: Path) -> list[Figure]:
     run: Command = [PROGRAM, "run", "--store", "store"]
     everything = [file for catalog in catalogs for file in catalog]
     one, ten = in_turn([[*run, *catalogs[0]], [*run, *everything]], folder)
-    duration, memory = ten.seconds / one.seconds, ten.mebibytes / one.mebibytes
+    duration, times = ten.time_beside(one)
+    memory, sizes = ten.memory_beside(one)
     return [
         Figure(
             "Ten times the campaign: time",
             f"{duration:.1f}",
             "at most 11",
             duration <= 11,
-            f"{ten.seconds * 1e3:.0f} ms against {one.seconds * 1e3:.0f} ms",
+            times,
         ),
         Figure(
             "Ten times the campaign: peak memory",
             f"{memory:.2f}",
             f"flat (to {FLAT})",
             memory <= FLAT,
-            f"{ten.mebibytes:.1f} MiB against {one.mebibytes:.1f} MiB",
+            sizes,
         ),
     ]
